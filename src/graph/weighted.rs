@@ -47,6 +47,14 @@ pub enum GraphError {
     #[error("{name} {requirement}")]
     #[non_exhaustive]
     BadParameter { name: &'static str, requirement: String },
+    /// A point has a coordinate that is infinite or NaN. Rows and columns count from 0.
+    #[error("the coordinate at ({row}, {column}) is {value}: coordinates must be finite")]
+    #[non_exhaustive]
+    BadCoordinate { row: usize, column: usize, value: f64 },
+    /// Under cosine distance, a point lies at the origin. Rows count from 0.
+    #[error("point {row}, counted from 0, lies at the origin, so it has no cosine distance")]
+    #[non_exhaustive]
+    NoDirection { row: usize },
 }
 
 /// An undirected graph with positive, finite weights and no self-loops.
@@ -235,11 +243,23 @@ impl Graph {
     }
 }
 
-fn within_limit(what: &'static str, count: usize, limit: usize) -> Result<(), GraphError> {
+pub(super) fn bad_parameter(name: &'static str, requirement: impl Into<String>) -> GraphError {
+    GraphError::BadParameter { name, requirement: requirement.into() }
+}
+
+pub(super) fn within_limit(
+    what: &'static str,
+    count: usize,
+    limit: usize,
+) -> Result<(), GraphError> {
     if count > limit { Err(GraphError::TooLarge { what, count, limit }) } else { Ok(()) }
 }
 
-fn same_count(what: &'static str, expected: usize, found: usize) -> Result<(), GraphError> {
+pub(super) fn same_count(
+    what: &'static str,
+    expected: usize,
+    found: usize,
+) -> Result<(), GraphError> {
     if expected == found { Ok(()) } else { Err(GraphError::WrongCount { what, expected, found }) }
 }
 

@@ -1,0 +1,4 @@
+//! Generators and graphs from points.
+
+mod generators;
+mod graphs;
