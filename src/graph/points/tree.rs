@@ -121,15 +121,23 @@ impl Node {
     }
 }
 
+/// The squared distance from each point of a block to `point`, and the least of them.
 #[inline(always)]
-fn squared_distances(block: &[Lanes], point: &[f64]) -> Lanes {
+fn squared_distances<S: Simd>(simd: S, block: &[Lanes], point: &[f64]) -> (Lanes, f64) {
     let mut sums = [0.0; LANES];
+    let vectors = S::as_mut_simd_f64s(&mut sums).0;
     for (values, &centre) in block.iter().zip(point) {
-        for (sum, &value) in sums.iter_mut().zip(values) {
-            *sum += (value - centre) * (value - centre);
+        let centre = simd.splat_f64s(centre);
+        for (sum, &value) in vectors.iter_mut().zip(S::as_simd_f64s(values).0) {
+            let difference = simd.sub_f64s(value, centre);
+            *sum = simd.add_f64s(*sum, simd.mul_f64s(difference, difference));
         }
     }
-    sums
+    let mut least = vectors[0];
+    for &sum in &vectors[1..] {
+        least = simd.min_f64s(least, sum);
+    }
+    (sums, simd.reduce_min_f64s(least))
 }
 
 /// A bit for each lane at which `holds` is true.
@@ -162,7 +170,7 @@ impl<C: Collector> WithSimd for Search<'_, C> {
 
     // Inlining compiles the loops above for the processor's widest vectors.
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
+    fn with_simd<S: Simd>(self, simd: S) {
         let Self { tree, leaf, collectors } = self;
         let (askers, block) = (tree.members(leaf), tree.block(leaf));
         let own_points: Vec<&[f64]> = askers.iter().map(|&i| tree.points.point(i)).collect();
@@ -189,8 +197,12 @@ impl<C: Collector> WithSimd for Search<'_, C> {
                 &Content::Leaf(other) => {
                     let (members, other_block) = (tree.members(other), tree.block(other));
                     for lane in open {
-                        let squared = squared_distances(other_block, own_points[lane]);
+                        let (squared, least) =
+                            squared_distances(simd, other_block, own_points[lane]);
                         let (collector, limit) = (&mut collectors[lane], limits[lane]);
+                        if least > limit {
+                            continue;
+                        }
                         for place in set_lanes(mask(|place| squared[place] <= limit)) {
                             let Some(&index) = members.get(place) else { break };
                             let neighbour = Neighbour { squared_distance: squared[place], index };
