@@ -3,6 +3,22 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+pub mod constraints;
+pub mod flows;
 pub mod graph;
+pub mod integrators;
+mod linalg;
+pub mod nearness;
+pub mod outer;
+pub mod problems;
 
+pub use {argmin, nalgebra, nalgebra_sparse};
+
+pub use flows::FlowMetric;
 pub use graph::Graph;
+pub use nearness::{Bounds, Cancel, Error, Metric, Problem, Solution, Status, Workspace};
+pub use outer::{Preset, Settings, Solver};
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,182 @@
+use nalgebra::{DMatrix, DVector};
+
+use super::{Integrator, Step, StepState};
+use crate::flows::{Flow, FlowMetric, Point};
+use crate::linalg::quadratic::{Minimizer, Program, Row};
+use crate::linalg::vector::{dot, moved, norm};
+use crate::nearness::Error;
+
+/// Linearly implicit Euler on F²/2: the default, and the fastest by far.
+///
+/// A step of length h minimizes |r + CΔ|²/2 + ‖Δ‖²/2h within the ball and the bounds, where r
+/// and C linearize the problem's equations. That treats the stiff part of the flow exactly, so h
+/// can come from a Barzilai–Borwein quotient of the rest.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct Implicit;
+
+const MAX_REJECTIONS: u64 = 8;
+const MAX_INERTIA: f64 = 1e4;
+/// A step must improve on the worst of this many recent points.
+const HISTORY: usize = 4;
+
+#[derive(Default)]
+struct Memory {
+    /// |ν|/h, in units of the metric.
+    inertia: f64,
+    /// |ν|, the length of the equations' multipliers: 1/κ.
+    force: f64,
+    recent: Vec<Merit>,
+    weight: f64,
+}
+
+/// The two parts of the exact penalty size²/2 + |ν| F, which each step lowers in its model.
+#[derive(Clone, Copy)]
+struct Merit {
+    half_square: f64,
+    value: f64,
+}
+
+impl Merit {
+    fn at(point: &Point) -> Self {
+        Self {
+            half_square: 0.5 * point.size * point.size,
+            value: point.functional.abs() + point.penalty,
+        }
+    }
+
+    fn under(self, force: f64) -> f64 {
+        self.half_square + force * self.value
+    }
+}
+
+impl Integrator for Implicit {
+    fn step(
+        &self,
+        flow: &mut Flow<'_>,
+        from: &Point,
+        state: &mut StepState,
+    ) -> Result<Step, Error> {
+        let step_size = state.step_size();
+        let memory = state.memory::<Memory>();
+        let unit = inertia_unit(flow, from);
+        if let Some(step_size) = step_size {
+            let multiplier = flow.velocity(from).multiplier();
+            if multiplier > 0.0 {
+                (memory.force, memory.inertia) =
+                    (1.0 / multiplier, 1.0 / (multiplier * step_size * unit));
+            }
+        }
+        if std::mem::replace(&mut memory.weight, flow.weight) != flow.weight {
+            memory.recent.clear();
+        }
+        if memory.recent.len() == HISTORY {
+            memory.recent.remove(0);
+        }
+        memory.recent.push(Merit::at(from));
+        let mut force_limit = f64::INFINITY;
+        for rejected in 0..MAX_REJECTIONS {
+            let found = model_step(flow, from, memory, force_limit);
+            let multipliers = &found.multipliers[..from.rows().count()];
+            let force = norm(multipliers).max(f64::MIN_POSITIVE);
+            let trial = flow.evaluate(found.point)?;
+            let allowed = memory.recent.iter().map(|merit| merit.under(force)).fold(0.0, f64::max);
+            let noise = 1e-12 * allowed + 2.0 * force * flow.workspace.accuracy();
+            if Merit::at(&trial).under(force) > allowed + noise {
+                memory.inertia = 4.0 * memory.inertia + 3.0;
+                force_limit = force_limit.min(1.5 * force);
+                continue;
+            }
+            let held_back = force > 0.99 * force_limit;
+            let left = (1.0 + memory.inertia) * found.length / trial.size.max(f64::MIN_POSITIVE);
+            let duration = force / (memory.inertia * unit);
+            if found.length > 0.0 {
+                let curvature = lagrangian_curvature(from, &trial, multipliers, memory.force);
+                let change = moved(&trial.x, -1.0, &from.x);
+                let square = match flow.metric {
+                    FlowMetric::Problem => found.length * found.length,
+                    FlowMetric::Euclidean => unit * dot(&change, &change),
+                };
+                let inertia = (curvature - found.length * found.length) / square;
+                memory.inertia = if inertia > 0.0 { inertia.min(MAX_INERTIA) } else { 0.0 };
+            }
+            memory.force = force;
+            let step = Step::to(trial, duration).after_rejecting(rejected);
+            return Ok(
+                step.with_estimate(if held_back { left.max(1.0) } else { left }, 1.0 / force)
+            );
+        }
+        memory.inertia = memory.inertia.min(MAX_INERTIA);
+        Ok(Step::stalled().after_rejecting(MAX_REJECTIONS))
+    }
+
+    fn handles_stiffness(&self) -> bool {
+        true
+    }
+}
+
+/// The weight of the flow's metric at which it is about as large as the problem's.
+fn inertia_unit(flow: &Flow<'_>, from: &Point) -> f64 {
+    match flow.metric {
+        FlowMetric::Problem => 1.0,
+        FlowMetric::Euclidean => from.metric.spectral_range(from.x.len()).0,
+    }
+}
+
+fn model_step(flow: &mut Flow<'_>, from: &Point, memory: &Memory, force_limit: f64) -> Minimizer {
+    let mut rows = from.linearization();
+    if memory.force > 0.0 {
+        let softness = Some(1.0 / memory.force.min(force_limit));
+        rows.extend(from.equations.curvatures.iter().map(|gradient| Row {
+            gradient,
+            residual: 0.0,
+            softness,
+        }));
+    }
+    let (damping, ridge) = match flow.metric {
+        FlowMetric::Problem => (1.0 + memory.inertia, 0.0),
+        FlowMetric::Euclidean => (1.0, memory.inertia * inertia_unit(flow, from)),
+    };
+    let stiffness = flow.constraint.stiffness(flow.weight);
+    let radius = flow.radius();
+    Program {
+        lower: flow.bounds.lower(),
+        upper: flow.bounds.upper(),
+        bound_stiffness: if stiffness.is_finite() { stiffness * memory.force } else { stiffness },
+        pull: &from.normal,
+        damping,
+        ridge,
+        rows: &rows,
+        room: (radius - from.size) * (radius + from.size),
+        multiplier_limit: force_limit,
+        tolerance: 1e-5,
+        ..Program::new(&from.metric, &from.x)
+    }
+    .minimize(&mut flow.scratch)
+}
+
+/// ΔᵀHΔ for the Hessian H of size²/2 + ν·r, by differences, less what the model already has.
+fn lagrangian_curvature(from: &Point, to: &Point, multipliers: &[f64], modelled_force: f64) -> f64 {
+    let change = moved(&to.x, -1.0, &from.x);
+    let slopes =
+        |point: &Point| DVector::from_vec(point.rows().map(|row| dot(row, &change)).collect());
+    let (before, after) = (slopes(from), slopes(to));
+    let of_size = dot(&to.normal, &change) - dot(&from.normal, &change);
+    let modelled: f64 = from.equations.curvatures.iter().map(|row| dot(row, &change).powi(2)).sum();
+    let turned = turn_back(from, to).map(|turn| turn * after - before);
+    of_size + turned.map_or(0.0, |turned| dot(multipliers, turned.as_slice()))
+        - modelled_force * modelled
+}
+
+/// The equations spin freely near the cone's tip. This is the orthogonal matrix that best maps
+/// those at `to` onto those at `from`.
+fn turn_back(from: &Point, to: &Point) -> Option<DMatrix<f64>> {
+    let (old, new): (Vec<_>, Vec<_>) = (from.rows().collect(), to.rows().collect());
+    if old.len() != new.len() {
+        return None;
+    }
+    let overlaps = DMatrix::from_fn(old.len(), old.len(), |a, b| dot(old[a], new[b]));
+    let finite = overlaps.iter().all(|overlap| overlap.is_finite());
+    let factors = finite.then(|| overlaps.try_svd_unordered(true, true, f64::EPSILON, 200))??;
+    Some(factors.u? * factors.v_t?)
+}

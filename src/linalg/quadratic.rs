@@ -1,0 +1,286 @@
+//! The bounded quadratic program behind the implicit step, the closing step and the cut starts.
+//!
+//! A primal-dual active set method solves it. While the active set holds, the step is an affine
+//! function of a few multipliers, and the ball's multiplier solves one scalar equation.
+
+use super::dense::solve_augmented;
+use super::metric::{Metric, SolveScratch};
+use super::vector::{axpy, dot};
+
+/// After this many changes of the active set it only grows, which ends any cycle.
+const FREE_CHANGES: usize = 12;
+const MAX_CHANGES: usize = 40;
+/// The least softness of the equations, relative to their squared length.
+const LEAST_SOFTNESS: f64 = 1e-11;
+
+/// A term (residual + gradient·Δ)² / (2 softness).
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub gradient: &'a [f64],
+    pub residual: f64,
+    /// `None` for the equations, which share the softness κ that the solver picks.
+    pub softness: Option<f64>,
+}
+
+/// Minimize pull·Δ + damping ΔᵀMΔ/2 + ridge |Δ|²/2 + the rows' terms over steps Δ from `x`.
+///
+/// κ is the least softness at which 2 pull·Δ + ΔᵀMΔ ≤ `room` and the equations' multipliers are
+/// no longer than `multiplier_limit`.
+#[derive(Clone, Copy)]
+pub(crate) struct Program<'a> {
+    pub metric: &'a Metric,
+    pub x: &'a [f64],
+    /// Empty for no bounds; likewise `upper`.
+    pub lower: &'a [f64],
+    pub upper: &'a [f64],
+    /// Infinite to keep the bounds; otherwise the weight of a quadratic penalty on leaving them.
+    pub bound_stiffness: f64,
+    /// Empty for none.
+    pub pull: &'a [f64],
+    pub damping: f64,
+    pub ridge: f64,
+    pub rows: &'a [Row<'a>],
+    pub room: f64,
+    pub multiplier_limit: f64,
+    /// Of the linear solves.
+    pub tolerance: f64,
+}
+
+pub(crate) struct Minimizer {
+    /// x + Δ. A variable at a kept bound equals it exactly.
+    pub point: Vec<f64>,
+    /// One for each row.
+    pub multipliers: Vec<f64>,
+    /// The length of Δ in the metric.
+    pub length: f64,
+    /// Whether the optimality conditions hold, rather than the bounds alone.
+    pub optimal: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Free,
+    Lower,
+    Upper,
+}
+
+/// Buffers, and the warm duals of the linear solves.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    pub solves: SolveScratch,
+    sides: Vec<Side>,
+    stiffness: Vec<f64>,
+    /// The step without the rows, then each row's response.
+    columns: Vec<Vec<f64>>,
+    force: Vec<f64>,
+}
+
+impl<'a> Program<'a> {
+    /// The shortest step from `x`, without bounds or rows.
+    pub fn new(metric: &'a Metric, x: &'a [f64]) -> Self {
+        Self {
+            metric,
+            x,
+            lower: &[],
+            upper: &[],
+            bound_stiffness: f64::INFINITY,
+            pull: &[],
+            damping: 1.0,
+            ridge: 0.0,
+            rows: &[],
+            room: f64::INFINITY,
+            multiplier_limit: f64::INFINITY,
+            tolerance: 1e-6,
+        }
+    }
+
+    pub fn minimize(&self, scratch: &mut Scratch) -> Minimizer {
+        scratch.sides.clear();
+        scratch.sides.extend(self.x.iter().enumerate().map(|(i, &x)| self.side_of(i, x)));
+        let entries = self.rows.iter().take(1).flat_map(|row| row.gradient.iter().enumerate());
+        let square: f64 = entries.map(|(i, g)| g * g / self.metric.diagonal_entry(i)).sum();
+        let least_softness = (LEAST_SOFTNESS * square / self.damping).max(1e-290);
+        let mut changes = 0;
+        loop {
+            self.solve_face(scratch);
+            let (multipliers, length) =
+                Face::new(self, &scratch.columns).best_multipliers(least_softness);
+            let (step, responses) = scratch.columns.split_at_mut(1);
+            for (response, multiplier) in responses.iter().zip(&multipliers) {
+                axpy(&mut step[0], -multiplier, response);
+            }
+            let may_release = changes < FREE_CHANGES;
+            let (moved, wrongly_held) = self.update_sides(scratch, &multipliers, may_release);
+            let correction = moved + if may_release { wrongly_held } else { 0.0 };
+            let negligible = (10.0 * self.tolerance * length).powi(2);
+            changes += 1;
+            if correction <= negligible || !correction.is_finite() || changes == MAX_CHANGES {
+                let optimal = moved + wrongly_held <= negligible;
+                return Minimizer { point: self.end_point(scratch), multipliers, length, optimal };
+            }
+        }
+    }
+
+    fn side_of(&self, index: usize, value: f64) -> Side {
+        if self.lower.get(index).is_some_and(|&lower| value <= lower) {
+            Side::Lower
+        } else if self.upper.get(index).is_some_and(|&upper| value >= upper) {
+            Side::Upper
+        } else {
+            Side::Free
+        }
+    }
+
+    fn bound(&self, index: usize, side: Side) -> f64 {
+        if side == Side::Lower { self.lower[index] } else { self.upper[index] }
+    }
+
+    /// Fills the columns for the current active set.
+    fn solve_face(&self, scratch: &mut Scratch) {
+        let Scratch { solves, sides, stiffness, columns, .. } = scratch;
+        let softening = 1.0 / self.damping;
+        stiffness.clear();
+        stiffness.resize(self.x.len(), self.ridge * softening);
+        columns.resize(1 + self.rows.len(), Vec::new());
+        let sources = [(self.pull, -softening)].into_iter();
+        let sources = sources.chain(self.rows.iter().map(|row| (row.gradient, softening)));
+        for (column, (source, factor)) in columns.iter_mut().zip(sources) {
+            column.clear();
+            column.extend(source.iter().map(|entry| factor * entry));
+            column.resize(self.x.len(), 0.0);
+        }
+        for (index, &side) in sides.iter().enumerate().filter(|(_, side)| **side != Side::Free) {
+            let way = self.bound(index, side) - self.x[index];
+            stiffness[index] += self.bound_stiffness * softening;
+            if self.bound_stiffness.is_finite() {
+                columns[0][index] += self.bound_stiffness * softening * way;
+            } else {
+                columns.iter_mut().for_each(|column| column[index] = 0.0);
+                columns[0][index] = way;
+            }
+        }
+        self.metric.solve(stiffness, columns, self.tolerance, solves);
+    }
+
+    /// Moves variables on and off their bounds. Returns the squared lengths by which those that
+    /// changed sides were wrong, and by which held ones want to leave.
+    fn update_sides(
+        &self,
+        scratch: &mut Scratch,
+        multipliers: &[f64],
+        may_release: bool,
+    ) -> (f64, f64) {
+        let Scratch { sides, columns, force, .. } = scratch;
+        let (step, holding) = (&columns[0], self.bound_stiffness.is_infinite());
+        if holding && sides.iter().any(|&side| side != Side::Free) {
+            force.resize(step.len(), 0.0);
+            self.metric.apply(step, force);
+        }
+        let (mut moved, mut wrongly_held) = (0.0, 0.0);
+        for (index, side) in sides.iter_mut().enumerate() {
+            let value = self.x[index] + step[index];
+            if *side == Side::Free || !holding {
+                let new = self.side_of(index, value);
+                if new != *side && (may_release || *side == Side::Free) {
+                    let bound = self.bound(index, if new == Side::Free { *side } else { new });
+                    moved += self.metric.diagonal_entry(index) * (value - bound).powi(2);
+                    *side = new;
+                }
+                continue;
+            }
+            let rows = self.rows.iter().zip(multipliers);
+            let slope = self.damping * force[index]
+                + self.ridge * step[index]
+                + self.pull.get(index).unwrap_or(&0.0)
+                + rows.map(|(row, multiplier)| multiplier * row.gradient[index]).sum::<f64>();
+            let pinned = self.lower.get(index) == self.upper.get(index);
+            if !pinned && (if *side == Side::Lower { slope < 0.0 } else { slope > 0.0 }) {
+                wrongly_held += (slope / self.damping).powi(2) / self.metric.diagonal_entry(index);
+                if may_release {
+                    *side = Side::Free;
+                }
+            }
+        }
+        (moved, wrongly_held)
+    }
+
+    fn end_point(&self, scratch: &Scratch) -> Vec<f64> {
+        let holding = self.bound_stiffness.is_infinite();
+        let end = |(index, (&side, step)): (usize, (&Side, &f64))| {
+            let value = self.x[index] + step;
+            let side = if side == Side::Free { self.side_of(index, value) } else { side };
+            if holding && side != Side::Free { self.bound(index, side) } else { value }
+        };
+        scratch.sides.iter().zip(&scratch.columns[0]).enumerate().map(end).collect()
+    }
+}
+
+/// The program on one active set, reduced to the rows' multipliers.
+struct Face<'a> {
+    program: &'a Program<'a>,
+    /// Row by row: the row's products with the responses, then its residual without any.
+    system: Vec<f64>,
+    gram: Vec<f64>,
+    pulls: Vec<f64>,
+    eliminated: Vec<f64>,
+    multipliers: Vec<f64>,
+}
+
+impl<'a> Face<'a> {
+    fn new(program: &'a Program<'a>, columns: &[Vec<f64>]) -> Self {
+        let mut system = Vec::new();
+        for row in program.rows {
+            system.extend(columns[1..].iter().map(|response| dot(row.gradient, response)));
+            system.push(row.residual + dot(row.gradient, &columns[0]));
+        }
+        let pull = |column: &Vec<f64>| {
+            if program.pull.is_empty() { 0.0 } else { dot(program.pull, column) }
+        };
+        Self {
+            program,
+            eliminated: system.clone(),
+            system,
+            gram: program.metric.gram(columns),
+            pulls: columns.iter().map(pull).collect(),
+            multipliers: vec![0.0; program.rows.len()],
+        }
+    }
+
+    /// Sets the multipliers for this softness. Returns whether they respect the limits, and the
+    /// step's squared length.
+    fn attempt(&mut self, softness: f64) -> (bool, f64) {
+        let (rows, width) = (self.program.rows, self.pulls.len());
+        self.eliminated.copy_from_slice(&self.system);
+        for (index, row) in rows.iter().enumerate() {
+            self.eliminated[index * width + index] += row.softness.unwrap_or(softness);
+        }
+        solve_augmented(&mut self.eliminated, &mut self.multipliers);
+        let share = |column: usize| if column == 0 { 1.0 } else { -self.multipliers[column - 1] };
+        let along = |products: &[f64]| (0..width).map(|a| share(a) * products[a]).sum::<f64>();
+        let square: f64 = (0..width).map(|a| share(a) * along(&self.gram[a * width..])).sum();
+        let equations =
+            rows.iter().zip(&self.multipliers).filter(|(row, _)| row.softness.is_none());
+        let force = equations.map(|(_, multiplier)| multiplier * multiplier).sum::<f64>().sqrt();
+        let inside = 2.0 * along(&self.pulls) + square <= self.program.room;
+        (inside && force <= self.program.multiplier_limit, square)
+    }
+
+    /// The multipliers at the least softness that respects the limits, and the step's length.
+    fn best_multipliers(mut self, least_softness: f64) -> (Vec<f64>, f64) {
+        let program = self.program;
+        if program.rows.is_empty() {
+            return (Vec::new(), self.gram[0].max(0.0).sqrt());
+        }
+        let mut low = least_softness;
+        let (fits, mut square) = self.attempt(low);
+        if !fits {
+            let mut high = low * 1e26;
+            for _ in 0..46 {
+                let middle = low.sqrt() * high.sqrt();
+                if self.attempt(middle).0 { high = middle } else { low = middle }
+            }
+            square = self.attempt(high).1;
+        }
+        (self.multipliers, square.max(0.0).sqrt())
+    }
+}

@@ -1,0 +1,16 @@
+//! What a nearness problem is, and what solving one gives.
+
+mod bounds;
+mod error;
+mod problem;
+mod solution;
+mod workspace;
+
+pub use crate::linalg::metric::Metric;
+pub use bounds::Bounds;
+pub use error::Error;
+pub use problem::{Budget, Equations, Problem, StartRequest, Units};
+pub(crate) use solution::FormatVersion;
+pub use solution::{Solution, Status, Work};
+pub use workspace::{Cancel, Workspace};
+pub(crate) use workspace::{Slot, Stop};

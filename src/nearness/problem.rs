@@ -1,0 +1,218 @@
+use super::{Bounds, Error, Metric, Workspace};
+use crate::linalg::vector::dot;
+
+/// A nearness problem: find the smallest perturbation `x` at which a functional vanishes.
+///
+/// `x = 0` is the input. Only [`dimension`](Self::dimension) and [`functional`](Self::functional)
+/// are required; `docs/adding-a-problem.md` says what each other method buys.
+///
+/// ```
+/// use nearflow::{Error, Problem, Solver, Workspace};
+///
+/// /// The least change to (2, 3) that makes the product of its entries at most 1.
+/// struct Product;
+///
+/// impl Problem for Product {
+///     fn dimension(&self) -> usize {
+///         2
+///     }
+///
+///     fn functional(&self, x: &[f64], gradient: &mut [f64], _: &mut Workspace) -> Result<f64, Error> {
+///         let (a, b) = (2.0 + x[0], 3.0 + x[1]);
+///         gradient.copy_from_slice(&[b, a]);
+///         Ok(a * b - 1.0)
+///     }
+/// }
+///
+/// let found = Solver::default().solve(&Product)?;
+/// assert!(found.distance.is_some_and(|distance| (1.6..1.7).contains(&distance)));
+/// # Ok::<(), Error>(())
+/// ```
+#[allow(unused_variables)]
+pub trait Problem: Sync {
+    /// The number of real variables.
+    fn dimension(&self) -> usize;
+
+    /// The functional F at `x`, with its Euclidean gradient written to `gradient`.
+    ///
+    /// F is positive where the wanted property is missing. It may be zero or negative elsewhere.
+    /// Under a penalty, `x` can lie outside the bounds.
+    fn functional(
+        &self,
+        x: &[f64],
+        gradient: &mut [f64],
+        workspace: &mut Workspace,
+    ) -> Result<f64, Error>;
+
+    /// Checks the input and does work that all trajectories share. A solver calls it first.
+    fn prepare(&self, workspace: &mut Workspace) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Further equations, for an F that is the length of a vector of smooth residuals.
+    ///
+    /// Turn the residuals so that they are (F, 0, …, 0) at `x`, and add the gradients of all but
+    /// the first. The solver calls this right after [`functional`](Self::functional) at the same
+    /// `x`. With them, the implicit step passes the tip of the cone at no cost.
+    fn extra_equations(
+        &self,
+        x: &[f64],
+        equations: &mut Equations,
+        workspace: &mut Workspace,
+    ) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The inner product in which size is measured. The default is Euclidean.
+    ///
+    /// Where [`size`](Self::size) is not a norm, return a model of the Hessian of size²/2 at `x`.
+    fn metric(&self, x: &[f64]) -> Metric {
+        Metric::euclidean()
+    }
+
+    /// The size of `x`, with the gradient of size²/2 written to `gradient`. The default is the
+    /// metric's norm.
+    fn size(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        self.metric(x).apply(x, gradient);
+        dot(x, gradient).max(0.0).sqrt()
+    }
+
+    /// Limits on the variables. The default is none.
+    fn bounds(&self) -> Bounds {
+        Bounds::none()
+    }
+
+    /// A perturbation from which a further trajectory begins, or `None` once there are no more.
+    ///
+    /// It must depend on the request alone, so that results do not depend on timing.
+    fn start(
+        &self,
+        request: &StartRequest<'_>,
+        workspace: &mut Workspace,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        Ok(None)
+    }
+
+    /// How much a default search may spend.
+    fn search_budget(&self) -> Budget {
+        Budget::evaluations(1000)
+    }
+
+    /// A proved lower bound on the distance: 0 by default, and ∞ where no witness exists.
+    /// A witness that meets it is reported as exact.
+    fn lower_bound(&self, workspace: &mut Workspace) -> Result<f64, Error> {
+        Ok(0.0)
+    }
+
+    /// A perturbation with the wanted property that is known without a search. It serves where
+    /// the search finds none in time, or where it meets the lower bound.
+    fn known_witness(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
+        Ok(None)
+    }
+
+    /// The largest F that counts as zero, given F at the input. The default is 1e-10 of that.
+    /// An input whose own F is within this has distance 0.
+    fn tolerance(&self, initial: f64) -> f64 {
+        1e-10 * initial.max(0.0)
+    }
+
+    /// F at a candidate witness, by a method that trusts nothing from earlier evaluations.
+    /// The default evaluates the functional in a fresh workspace.
+    fn verify(&self, x: &[f64], workspace: &mut Workspace) -> Result<f64, Error> {
+        let mut fresh = Workspace::until(&workspace.stop);
+        let value = self.functional(x, &mut vec![0.0; x.len()], &mut fresh);
+        workspace.count_eigensolves(fresh.eigensolves);
+        value
+    }
+
+    /// What a solution reports for the perturbation `x`, such as the changed entries themselves.
+    /// The default is `x`.
+    fn witness(&self, x: &[f64]) -> Vec<f64> {
+        x.to_vec()
+    }
+
+    /// Factors from the numbers above to those that a solution reports. With them, a problem can
+    /// work on its input scaled to about 1.
+    fn units(&self) -> Units {
+        Units::new(1.0, 1.0)
+    }
+}
+
+/// The gradients that [`Problem::extra_equations`] adds.
+#[derive(Debug, Clone, Default)]
+pub struct Equations {
+    dimension: usize,
+    pub(crate) rows: Vec<Vec<f64>>,
+    /// Each adds (row·Δ)²/2 to the model of F.
+    pub(crate) curvatures: Vec<Vec<f64>>,
+}
+
+impl Equations {
+    /// None yet, for a problem with this many variables.
+    pub fn new(dimension: usize) -> Self {
+        Self { dimension, ..Self::default() }
+    }
+
+    /// Adds an equation, and returns its gradient to fill in. It begins as zeros.
+    pub fn add(&mut self) -> &mut [f64] {
+        self.rows.push(vec![0.0; self.dimension]);
+        self.rows.last_mut().map_or(&mut [], |row| row)
+    }
+
+    /// The gradients added so far.
+    pub fn gradients(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.rows.iter().map(|row| &row[..])
+    }
+}
+
+/// Which start [`Problem::start`] is asked for.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct StartRequest<'a> {
+    /// Counts from 0. The first trajectory, from the input itself, needs no start.
+    pub index: usize,
+    /// For random choices. It differs from one index to the next.
+    pub seed: u64,
+    /// The nearest witness of the earlier rounds, as a perturbation.
+    pub best: Option<&'a [f64]>,
+}
+
+impl<'a> StartRequest<'a> {
+    /// A request, for testing a problem's starts.
+    pub fn new(index: usize, seed: u64, best: Option<&'a [f64]>) -> Self {
+        Self { index, seed, best }
+    }
+}
+
+/// The work that a default search may spend on a problem.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Budget {
+    pub(crate) evaluations: u64,
+    pub(crate) concurrent: bool,
+}
+
+impl Budget {
+    /// No new round of starts begins after this many evaluations of the functional.
+    pub fn evaluations(evaluations: u64) -> Self {
+        Self { evaluations, concurrent: true }
+    }
+
+    /// Runs one trajectory at a time, for a problem that uses the threads or the memory itself.
+    pub fn sequential(self) -> Self {
+        Self { concurrent: false, ..self }
+    }
+}
+
+/// The factors of [`Problem::units`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Units {
+    pub(crate) size: f64,
+    pub(crate) functional: f64,
+}
+
+impl Units {
+    /// One factor for sizes, and one for values of the functional.
+    pub fn new(size: f64, functional: f64) -> Self {
+        Self { size, functional }
+    }
+}

@@ -1,0 +1,412 @@
+//! Multi-start. Starts run in fixed rounds, and each sees only the earlier rounds, so timing
+//! decides nothing.
+
+use rayon::prelude::*;
+
+use super::trajectory::{Origin, Plan, Trajectory, Witness};
+use super::{Progress, Solver, Stage};
+use crate::flows::Flow;
+use crate::linalg::vector::scrambled;
+use crate::nearness::{Error, Problem, Solution, StartRequest, Status, Stop, Work, Workspace};
+
+/// Witnesses within this factor of the best agree with it.
+const AGREEMENT: f64 = 1.001;
+/// A trajectory is dropped once its functional is still positive at this multiple of the best.
+const CUTOFF: f64 = 1.002;
+/// A witness within this factor of the lower bound meets it.
+const ROUNDING: f64 = 1.0 + 1e-9;
+const LARGEST_ROUND: usize = 16;
+
+/// A search that can be continued round by round.
+pub(crate) struct Search<'a> {
+    solver: &'a Solver,
+    problem: &'a dyn Problem,
+    stop: Stop,
+    task: Option<usize>,
+    /// Missing where the run was stopped in the first eigensolve.
+    origin: Option<Origin<'a>>,
+    lower_bound: f64,
+    known: Option<Vec<f64>>,
+    best: Option<Witness>,
+    sizes: Vec<f64>,
+    starts: usize,
+    work: Work,
+    out_of_starts: bool,
+    out_of_steps: bool,
+    stopped: bool,
+    failure: Option<Error>,
+}
+
+/// What one trajectory leaves.
+struct Ending {
+    outcome: Result<Option<Witness>, Error>,
+    work: Work,
+    exhausted: bool,
+}
+
+enum Start {
+    Input,
+    Proposed(usize),
+    Given(Vec<f64>),
+    /// The best witness, to settle further.
+    Polish(Vec<f64>),
+}
+
+impl<'a> Search<'a> {
+    pub fn begin(
+        solver: &'a Solver,
+        problem: &'a dyn Problem,
+        stop: &Stop,
+        task: Option<usize>,
+    ) -> Result<Self, Error> {
+        let mut search = Self {
+            solver,
+            problem,
+            stop: stop.clone(),
+            task,
+            origin: None,
+            lower_bound: 0.0,
+            known: None,
+            best: None,
+            sizes: Vec::new(),
+            starts: 0,
+            work: Work::default(),
+            out_of_starts: false,
+            out_of_steps: false,
+            stopped: false,
+            failure: None,
+        };
+        let mut workspace = Workspace::until(stop);
+        match search.survey(&mut workspace) {
+            Err(Error::Stopped) => search.stopped = true,
+            outcome => outcome?,
+        }
+        search.work.eigensolves += workspace.eigensolves;
+        Ok(search)
+    }
+
+    /// Evaluates the input, and settles what needs no trajectory.
+    fn survey(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
+        let (problem, dimension) = (self.problem, self.problem.dimension());
+        problem.prepare(workspace)?;
+        let origin = vec![0.0; dimension];
+        if !problem.bounds().fits(dimension) {
+            return Err(Error::InvalidProblem(
+                "bounds need one limit for each variable, and must admit 0".into(),
+            ));
+        }
+        if !problem.metric(&origin).fits(dimension) {
+            return Err(Error::InvalidProblem(
+                "a metric needs one positive weight for each variable".into(),
+            ));
+        }
+        let mut flow =
+            Flow::new(problem, &*self.solver.constraint, self.solver.settings.metric, 0.0);
+        std::mem::swap(&mut flow.workspace, workspace);
+        let point = flow.evaluate(origin);
+        std::mem::swap(&mut flow.workspace, workspace);
+        let point = point?;
+        let tolerance = problem.tolerance(point.functional);
+        self.origin = Some(Origin { problem, point, tolerance, units: problem.units() });
+        if self.is_already_solved() {
+            return Ok(());
+        }
+        self.lower_bound = problem.lower_bound(workspace)?.max(0.0);
+        if self.lower_bound > 0.0 && self.lower_bound.is_finite() {
+            self.known = problem.known_witness(workspace)?;
+            if self.known.as_ref().is_some_and(|x| self.size_of(x) <= ROUNDING * self.lower_bound) {
+                self.accept_known(true)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn size_of(&self, x: &[f64]) -> f64 {
+        let fits = x.len() == self.problem.dimension();
+        if fits { self.problem.size(x, &mut vec![0.0; x.len()]) } else { f64::NAN }
+    }
+
+    fn is_already_solved(&self) -> bool {
+        self.origin.as_ref().is_some_and(|origin| origin.point.functional <= origin.tolerance)
+    }
+
+    fn is_exact(&self) -> bool {
+        self.best_size() <= ROUNDING * self.lower_bound
+    }
+
+    fn best_size(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.size)
+    }
+
+    /// The distance so far in the solution's units: ∞ without a witness.
+    pub fn distance(&self) -> f64 {
+        if self.is_already_solved() { 0.0 } else { self.best_size() * self.problem.units().size }
+    }
+
+    /// The share of the budget, or of the wanted starts, that is spent.
+    pub fn spent(&self) -> f64 {
+        let settings = &self.solver.settings;
+        let budget = self.problem.search_budget().evaluations as f64 * settings.effort;
+        let by_work =
+            if self.starts == 0 { 0.0 } else { self.work.eigensolves as f64 / budget.max(1.0) };
+        settings.starts.map_or(by_work, |starts| self.starts as f64 / starts as f64)
+    }
+
+    pub fn is_done(&self) -> bool {
+        let settled = self.is_already_solved() || self.is_exact() || self.problem.dimension() == 0;
+        settled || self.stopped || self.out_of_starts || self.spent() >= 1.0
+    }
+
+    pub fn run_round(&mut self) -> Result<(), Error> {
+        let concurrent = self.problem.search_budget().concurrent;
+        let affordable = (self.starts as f64 * (1.0 / self.spent() - 1.0)).round() as usize;
+        let count = match self.starts {
+            0 => 1,
+            _ if !concurrent => 1,
+            starts if self.solver.settings.starts.is_some() => (starts + 1).min(affordable),
+            starts => (starts + 1).min(affordable.next_multiple_of(2)),
+        };
+        let indices = self.starts..self.starts + count.clamp(1, LARGEST_ROUND);
+        let follow = |index: usize| {
+            self.follow(index, index.checked_sub(1).map_or(Start::Input, Start::Proposed))
+        };
+        let endings: Vec<_> = match indices.len() {
+            1 => indices.map(follow).collect(),
+            _ => indices.into_par_iter().with_max_len(1).map(follow).collect(),
+        };
+        for ending in endings {
+            self.out_of_starts |= ending.is_none();
+            self.starts += usize::from(ending.is_some());
+            ending.map_or(Ok(()), |ending| self.absorb(ending))?;
+        }
+        let progress = Progress {
+            stage: Stage::Round,
+            eigensolves: self.work.eigensolves,
+            ..self.progress(self.starts - 1)
+        };
+        if self
+            .solver
+            .observer
+            .as_ref()
+            .is_some_and(|observer| observer.observe(&progress).is_break())
+        {
+            self.stop.by_observer.cancel();
+        }
+        Ok(())
+    }
+
+    fn progress(&self, start: usize) -> Progress {
+        let best = Some(self.distance()).filter(|distance| distance.is_finite());
+        let (size, spent) = (best.unwrap_or(0.0), self.spent().min(1.0));
+        Progress {
+            stage: Stage::Step,
+            task: self.task,
+            start,
+            radius: size,
+            size,
+            value: 0.0,
+            best,
+            eigensolves: 0,
+            spent,
+        }
+    }
+
+    /// Runs one trajectory. Returns `None` where the problem has no such start.
+    fn follow(&self, index: usize, start: Start) -> Option<Ending> {
+        let mut workspace = Workspace::until(&self.stop);
+        let mut plan = Plan::of(self.solver);
+        let start = match start {
+            Start::Input => Ok(None),
+            Start::Given(x) => Ok(Some(x)),
+            Start::Polish(x) => {
+                (plan.inner_tolerance, plan.max_steps) =
+                    (plan.inner_tolerance / 30.0, plan.max_steps.min(300));
+                Ok(Some(x))
+            }
+            Start::Proposed(index) => {
+                let seed = scrambled(scrambled(self.solver.settings.seed).to_bits() ^ index as u64)
+                    .to_bits();
+                let request =
+                    StartRequest::new(index, seed, self.best.as_ref().map(|best| &best.x[..]));
+                self.problem.start(&request, &mut workspace).transpose()?.map(Some)
+            }
+        };
+        let mut trajectory =
+            Trajectory::new(self.solver, self.origin.as_ref()?, workspace, self.progress(index));
+        trajectory.plan = plan;
+        let best = self.best_size();
+        let outcome = start.and_then(|start| trajectory.run(start, CUTOFF * best, best));
+        let work =
+            Work { eigensolves: trajectory.flow.workspace.eigensolves.max(1), ..trajectory.work };
+        if crate::tune("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "start {index}: {:?} evals {} exhausted {}",
+                outcome.as_ref().map(|w| w.as_ref().map(|w| w.size * self.problem.units().size)),
+                work.eigensolves,
+                trajectory.exhausted
+            );
+        }
+        Some(Ending { outcome, work, exhausted: trajectory.exhausted })
+    }
+
+    fn absorb(&mut self, ending: Ending) -> Result<(), Error> {
+        self.work += ending.work;
+        self.out_of_steps |= ending.exhausted;
+        match ending.outcome {
+            Ok(None) => {}
+            Ok(Some(witness)) => {
+                self.sizes.push(witness.size);
+                self.offer(witness);
+            }
+            Err(Error::Stopped) => self.stopped = true,
+            Err(failure @ Error::Numerical(_)) => {
+                self.work.failed_starts += 1;
+                self.failure.get_or_insert(failure);
+            }
+            Err(fatal) => return Err(fatal),
+        }
+        Ok(())
+    }
+
+    fn offer(&mut self, mut witness: Witness) {
+        if let Some(best) = &mut self.best {
+            // Where two trajectories end in one place, one that came to rest speaks for both.
+            let (together, converged) = (
+                (witness.size / best.size - 1.0).abs() < 1e-4,
+                best.converged || witness.converged,
+            );
+            if together {
+                (best.converged, witness.converged) = (converged, converged);
+            }
+        }
+        if witness.residual.is_some() && witness.size < self.best_size() {
+            self.best = Some(witness);
+        }
+    }
+
+    /// Verifies the problem's known witness, and keeps it if it is the nearest.
+    fn accept_known(&mut self, converged: bool) -> Result<(), Error> {
+        let Some(x) = self.known.clone() else { return Ok(()) };
+        let size = self.size_of(&x);
+        if size < self.best_size()
+            && self.problem.bounds().excess(&x).iter().all(|&excess| excess == 0.0)
+        {
+            let tolerance = self.origin.as_ref().map_or(0.0, |origin| origin.tolerance);
+            let mut workspace = Workspace::until(&self.stop);
+            let verdict = self.problem.verify(&x, &mut workspace);
+            self.work.eigensolves += 1 + workspace.eigensolves;
+            match verdict {
+                Ok(value) if value <= 2.0 * tolerance => {
+                    let residual = Some(value.max(0.0));
+                    self.sizes.push(size);
+                    self.offer(Witness {
+                        x,
+                        size,
+                        residual,
+                        closing_move: 0.0,
+                        positive_until: 0.0,
+                        converged,
+                    });
+                }
+                Ok(_) | Err(Error::Numerical(_)) => {}
+                Err(Error::Stopped) => self.stopped = true,
+                Err(fatal) => return Err(fatal),
+            }
+        }
+        Ok(())
+    }
+
+    /// Falls back on the known witness where the search has none, and settles the winner.
+    fn conclude(&mut self) -> Result<(), Error> {
+        if self.is_already_solved() || self.is_exact() {
+            return Ok(());
+        }
+        if self.best.is_none() {
+            if self.known.is_none() {
+                match self.problem.known_witness(&mut Workspace::until(&self.stop)) {
+                    Err(Error::Stopped) => self.stopped = true,
+                    known => self.known = known?,
+                }
+            }
+            let start = self.known.clone().filter(|_| !self.stopped);
+            if let Some(ending) = start.and_then(|x| self.follow(self.starts, Start::Given(x))) {
+                self.starts += 1;
+                self.absorb(ending)?;
+            }
+        }
+        if self.best.is_none() || self.stopped {
+            return self.accept_known(false);
+        }
+        let worthwhile =
+            self.solver.settings.starts != Some(1) && self.problem.search_budget().concurrent;
+        let best = self.best.as_ref().filter(|_| worthwhile && Plan::of(self.solver).to_the_root);
+        if let Some(ending) =
+            best.and_then(|best| self.follow(self.starts, Start::Polish(best.x.clone())))
+        {
+            let (found, positive_until) =
+                (self.sizes.len(), self.best.as_ref().map_or(0.0, |best| best.positive_until));
+            self.absorb(ending)?;
+            self.sizes.truncate(found);
+            if let Some(best) = &mut self.best {
+                best.positive_until = best.positive_until.max(positive_until).min(best.size);
+            }
+        }
+        Ok(())
+    }
+
+    fn status(&self) -> Status {
+        match &self.best {
+            _ if self.is_already_solved() => Status::AlreadyAmbiguous,
+            Some(_) if self.is_exact() => Status::Exact,
+            Some(best) if best.converged && !self.stopped => Status::Converged,
+            Some(_) => Status::Stopped,
+            None if self.lower_bound.is_infinite() => Status::Infeasible,
+            None if self.stopped => Status::Stopped,
+            None if self.problem.dimension() == 0 => Status::Infeasible,
+            None if self.out_of_steps && self.starts == 1 => Status::Stopped,
+            None => Status::NoWitnessFound,
+        }
+    }
+
+    pub fn finish(mut self) -> Result<Solution, Error> {
+        self.conclude()?;
+        let (units, status) = (self.problem.units(), self.status());
+        let all_failed = self.best.is_none() && self.work.failed_starts == self.starts as u64;
+        if let Some(failure) = self.failure.take().filter(|_| all_failed) {
+            return Err(failure);
+        }
+        let initial = self.origin.as_ref().map(|origin| origin.point.functional.max(0.0));
+        if status == Status::AlreadyAmbiguous {
+            let x = vec![0.0; self.problem.dimension()];
+            let (residual, converged) = (initial, true);
+            self.best = Some(Witness {
+                x,
+                size: 0.0,
+                residual,
+                closing_move: 0.0,
+                positive_until: 0.0,
+                converged,
+            });
+        }
+        let mut solution = Solution::without_witness(status);
+        (solution.starts, solution.work) = (self.starts, self.work);
+        solution.gap = initial.map(|initial| initial * units.functional);
+        if self.lower_bound.is_finite() {
+            solution.lower_bound = self.lower_bound.min(if self.is_exact() {
+                self.best_size()
+            } else {
+                f64::INFINITY
+            }) * units.size;
+        }
+        if let Some(best) = &self.best {
+            solution.distance = Some(best.size * units.size);
+            solution.residual_gap = best.residual.map(|residual| residual * units.functional);
+            solution.closing_move = Some(best.closing_move);
+            solution.bracket = Some([best.positive_until * units.size, best.size * units.size]);
+            let agreeing = self.sizes.iter().filter(|&&size| size <= AGREEMENT * best.size);
+            solution.agreeing_starts = agreeing.count().max(1).min(self.starts);
+            solution.witness = Some(self.problem.witness(&best.x));
+        }
+        Ok(solution)
+    }
+}
