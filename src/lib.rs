@@ -7,6 +7,7 @@ pub mod constraints;
 pub mod flows;
 pub mod graph;
 pub mod integrators;
+pub mod io;
 mod linalg;
 pub mod nearness;
 pub mod outer;
