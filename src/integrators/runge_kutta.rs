@@ -36,7 +36,9 @@ impl Integrator for RungeKutta {
         from: &Point,
         state: &mut StepState,
     ) -> Result<Step, Error> {
-        let mut step_size = state.step_size_or_stable(flow, from)?;
+        // Stages are not renormalized, so a long step would sample the flow beyond the root.
+        let short_of_root = 0.5 * from.value() / flow.velocity(from).descent();
+        let mut step_size = state.step_size_or_stable(flow, from)?.min(short_of_root);
         if !self.adaptive {
             let x = classical_step(flow, from, step_size)?;
             return Ok(Step::to(flow.land(from, x)?, step_size));
