@@ -1,6 +1,7 @@
 //! What a nearness problem is, and what solving one gives.
 
 mod bounds;
+mod check;
 mod error;
 mod problem;
 mod solution;
@@ -8,7 +9,9 @@ mod workspace;
 
 pub use crate::linalg::metric::Metric;
 pub use bounds::Bounds;
+pub use check::{Check, Finding, Part, check_problem, check_problem_at};
 pub use error::Error;
+pub(crate) use problem::validate;
 pub use problem::{Budget, Equations, Problem, StartRequest, Units};
 pub(crate) use solution::FormatVersion;
 pub use solution::{Solution, Status, Work};

@@ -138,6 +138,19 @@ pub trait Problem: Sync {
     }
 }
 
+/// Checks that the bounds and the metric suit the dimension.
+pub(crate) fn validate(problem: &dyn Problem) -> Result<(), Error> {
+    let dimension = problem.dimension();
+    let fault = if !problem.bounds().fits(dimension) {
+        "bounds need one limit for each variable, and must admit 0"
+    } else if !problem.metric(&vec![0.0; dimension]).fits(dimension) {
+        "a metric needs one positive weight for each variable"
+    } else {
+        return Ok(());
+    };
+    Err(Error::InvalidProblem(fault.into()))
+}
+
 /// The gradients that [`Problem::extra_equations`] adds.
 #[derive(Debug, Clone, Default)]
 pub struct Equations {

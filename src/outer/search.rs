@@ -7,7 +7,9 @@ use super::trajectory::{Origin, Plan, Trajectory, Witness};
 use super::{Progress, Solver, Stage};
 use crate::flows::Flow;
 use crate::linalg::vector::scrambled;
-use crate::nearness::{Error, Problem, Solution, StartRequest, Status, Stop, Work, Workspace};
+use crate::nearness::{
+    Error, Problem, Solution, StartRequest, Status, Stop, Work, Workspace, validate,
+};
 
 /// Witnesses within this factor of the best agree with it.
 const AGREEMENT: f64 = 1.001;
@@ -90,16 +92,7 @@ impl<'a> Search<'a> {
         let (problem, dimension) = (self.problem, self.problem.dimension());
         problem.prepare(workspace)?;
         let origin = vec![0.0; dimension];
-        if !problem.bounds().fits(dimension) {
-            return Err(Error::InvalidProblem(
-                "bounds need one limit for each variable, and must admit 0".into(),
-            ));
-        }
-        if !problem.metric(&origin).fits(dimension) {
-            return Err(Error::InvalidProblem(
-                "a metric needs one positive weight for each variable".into(),
-            ));
-        }
+        validate(problem)?;
         let mut flow =
             Flow::new(problem, &*self.solver.constraint, self.solver.settings.metric, 0.0);
         std::mem::swap(&mut flow.workspace, workspace);
