@@ -6,6 +6,7 @@ pub(crate) mod dense;
 mod incidence;
 pub(crate) mod metric;
 pub(crate) mod quadratic;
+pub(crate) mod singular;
 pub(crate) mod vector;
 
 /// Why a decomposition gave no answer.

@@ -1,1 +1,9 @@
 //! The built-in nearness problems.
+
+mod instability;
+mod singularity;
+mod square;
+
+pub use instability::Instability;
+pub use singularity::Singularity;
+pub use square::{Changes, MatrixError};
