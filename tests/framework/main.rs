@@ -1,0 +1,13 @@
+//! The framework on every problem, and the problems on a square matrix.
+
+mod checker;
+mod control;
+#[allow(dead_code, reason = "the example's main")]
+#[path = "../../examples/custom_problem.rs"]
+mod epidemic;
+mod flows;
+mod harness;
+mod known_answers;
+mod matrices;
+mod root_finder;
+mod support;
