@@ -129,6 +129,16 @@ pub(super) fn find(table: &mut Table, sure: bool, notes: &mut Vec<String>) -> Re
     by_position(table, sure, notes)
 }
 
+/// As [`find`], for a list whose weights do not matter.
+pub(super) fn find_ends(table: &mut Table, notes: &mut Vec<String>) -> Result<Columns> {
+    let (first, mut about_columns) = (table.sample[0].line, Vec::new());
+    let columns = find(table, true, &mut about_columns)?;
+    if table.sample[0].line > first {
+        notes.push(format!("the pairs begin on line {}, below a header", table.sample[0].line));
+    }
+    Ok(columns)
+}
+
 /// Whether the first row is text above a column of numbers.
 fn has_unknown_header(table: &Table) -> bool {
     let first = &table.sample[0];
@@ -158,7 +168,7 @@ fn by_header(
     let counts = table.sample.iter().all(|row| super::number::index(row.get(0)).is_some());
     let rises = table.sample.is_sorted_by(|a, b| value(a.get(0)) < value(b.get(0)));
     let quoted = table.text.trim_start().starts_with('"');
-    let shift = usize::from(table.width == header.fields.len() + 1 && counts && rises && quoted);
+    let shift = usize::from(table.has_row_names(header) && counts && rises && quoted);
     let names: Vec<&str> = std::iter::repeat_n("", shift).chain(header.cells()).collect();
     let column = |wanted: &str| names.iter().position(|name| folded(name) == wanted);
     let start = usize::from(names.len() > 2 && names_an_index(names[0]));

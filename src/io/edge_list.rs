@@ -49,9 +49,7 @@ pub(super) fn read(mut table: Table, sure: bool, notes: &mut Vec<String>) -> Res
         return Err(Error::malformed(row.line, cause)
             .advise("check that it is not cut short, or remove the comment"));
     }
-    if let Some(line) = table.rows.doubtful_comment {
-        notes.push(format!("skipped line {line} as a comment; quote names that begin with # or %"));
-    }
+    table.rows.note_doubts(notes);
     listing.vertices = numbering.names.len();
     listing.names = Some(numbering.names);
     Ok(listing)

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use super::error::{Error, ErrorKind, quote};
-use super::text::{Lines, starts_with_any_case};
+use super::text::Lines;
 
 /// A file format. It parses from, and prints as, its [`name`](Self::name).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -74,7 +74,7 @@ impl Format {
         }
         let mut lines = Lines::new(text).take(20).map(|(_, line)| line).peekable();
         while let Some(line) = lines.next() {
-            if starts_with_any_case(line, "*vertices") {
+            if super::pajek::is_start(line) {
                 return Some(Self::Pajek);
             }
             let Some((before, after)) = line.split_once("graph") else { continue };

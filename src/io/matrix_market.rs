@@ -1,5 +1,7 @@
 //! Matrix Market, coordinate and array.
 
+use nalgebra::Complex;
+
 use super::error::{Error, Result, quote};
 use super::limits;
 use super::listing::{Listing, complex_weight};
@@ -12,6 +14,18 @@ pub(super) enum Symmetry {
     Symmetric,
     Skew,
     Hermitian,
+}
+
+impl Symmetry {
+    /// The entry that a stored one implies across the diagonal.
+    pub(super) fn mirror(self, value: Complex<f64>) -> Option<Complex<f64>> {
+        match self {
+            Self::General => None,
+            Self::Symmetric => Some(value),
+            Self::Skew => Some(-value),
+            Self::Hermitian => Some(value.conj()),
+        }
+    }
 }
 
 /// A stored entry, counted from 0. A pattern's entries are 1.

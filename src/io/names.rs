@@ -44,7 +44,7 @@ fn defused(name: &str) -> Cow<'_, str> {
 /// A name as one field of a table, in quotes where a reader could split it or skip it.
 pub(super) fn field(name: &str) -> Cow<'_, str> {
     let safe = defused(name);
-    let splits = |letter: char| letter.is_whitespace() || "\",;|#%{\u{feff}".contains(letter);
+    let splits = |letter: char| letter.is_whitespace() || "\",;|#%{<[*\u{feff}".contains(letter);
     if safe.is_empty() || safe.contains(splits) {
         return format!("\"{}\"", safe.replace('"', "\"\"")).into();
     }

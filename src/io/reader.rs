@@ -3,12 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::error::{Error, Result};
+use super::error::Result;
 use super::format::Format;
-use super::listing::{Listing, Merge};
+use super::listing::Merge;
 use super::names::terminal_safe;
-use super::table::Table;
-use super::{edge_list, matrix_market, source, text};
+use super::{detect, source};
 use crate::Graph;
 
 /// What a file held, with its format and a note on each choice made in reading it.
@@ -117,7 +116,7 @@ impl Reader {
 
     fn parse(&self, bytes: &[u8], suggested: Option<Format>) -> Result<Reading<Graph>> {
         let mut notes = Vec::new();
-        let (listing, format) = list(bytes, self.format, suggested, &mut notes)?;
+        let (listing, format) = detect::list(bytes, self.format, suggested, &mut notes)?;
         let mut graph = listing.into_graph(self.merge, &mut notes)?;
         let (components, vertices) = (graph.component_count(), graph.vertex_count());
         if components > 1 && self.largest_component {
@@ -134,27 +133,4 @@ impl Reader {
         }
         Ok(Reading::new(graph, format, &notes))
     }
-}
-
-/// A witness is an edge list, whatever its extension, unless its content announces a format.
-pub(super) fn list_witness(bytes: &[u8], notes: &mut Vec<String>) -> Result<Listing> {
-    Ok(list(bytes, None, Some(Format::EdgeList), notes)?.0)
-}
-
-fn list(
-    bytes: &[u8],
-    given: Option<Format>,
-    suggested: Option<Format>,
-    notes: &mut Vec<String>,
-) -> Result<(Listing, Format)> {
-    let text = &*text::decode(bytes, notes)?;
-    let format = given.or_else(|| Format::announced_by(text)).or(suggested);
-    let listing = match format {
-        Some(Format::MatrixMarket) => matrix_market::read(text, notes),
-        None | Some(Format::EdgeList) => {
-            edge_list::read(Table::open(text, notes)?, format.is_some(), notes)
-        }
-        Some(other) => Err(Error::malformed(0, format!("{other} files cannot be read"))),
-    };
-    Ok((listing?, format.unwrap_or(Format::EdgeList)))
 }

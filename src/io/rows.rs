@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::error::{Error, Result};
 use super::limits;
+use super::number::is_number;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Separator {
@@ -44,12 +45,14 @@ pub(super) struct Rows<'a> {
     /// Comments that look like rows, such as `#tag,other`, are rows.
     pub(super) hashtags: bool,
     /// The first such line that was skipped.
-    pub(super) doubtful_comment: Option<u32>,
+    doubtful_comment: Option<u32>,
+    /// The usual number of fields, once it is known.
+    pub(super) width: usize,
 }
 
 impl<'a> Rows<'a> {
     pub(super) fn new(text: &'a str, separator: Separator) -> Self {
-        Self { text, at: 0, line: 1, separator, hashtags: false, doubtful_comment: None }
+        Self { text, at: 0, line: 1, separator, hashtags: false, doubtful_comment: None, width: 0 }
     }
 
     /// Reads the next row into `row`, and says whether there was one.
@@ -61,7 +64,11 @@ impl<'a> Rows<'a> {
             if matches!(self.peek(), b'#' | b'%') && self.is_comment() {
                 self.at += self.rest_of_line().len();
             } else {
+                let start = self.at;
                 self.read_fields(row)?;
+                if row.fields.len() < self.width && self.separator == Separator::Mark(b'\t') {
+                    split_numbers(&self.text[start..self.at], row);
+                }
             }
             self.at += 1;
             self.line += 1;
@@ -80,6 +87,14 @@ impl<'a> Rows<'a> {
             sample.push(row.clone());
         }
         sample
+    }
+
+    pub(super) fn note_doubts(&self, notes: &mut Vec<String>) {
+        if let Some(line) = self.doubtful_comment {
+            notes.push(format!(
+                "skipped line {line} as a comment; quote names that begin with # or %"
+            ));
+        }
     }
 
     fn is_comment(&mut self) -> bool {
@@ -186,5 +201,12 @@ impl<'a> Rows<'a> {
             return Err(fault("text follows a closing quote"));
         }
         Ok(if inner.contains('"') { inner.replace("\"\"", "\"").into() } else { inner.into() })
+    }
+}
+
+/// Mends a row of numbers in which a space stands for a tab.
+fn split_numbers<'a>(line: &'a str, row: &mut Row<'a>) {
+    if line.split_whitespace().all(is_number) && row.cells().all(|cell| !cell.is_empty()) {
+        row.fields = line.split_whitespace().map(Cow::Borrowed).collect();
     }
 }

@@ -1,7 +1,7 @@
 //! What all text tables share: finding the separator, and skipping a title.
 
 use super::error::{Error, Result, quote};
-use super::number::{Numbers, is_number};
+use super::number::{Numbers, is_missing, is_number};
 use super::rows::{Row, Rows, Separator};
 use super::text::{Lines, starts_with_any_case};
 
@@ -17,6 +17,7 @@ pub(super) struct Table<'a> {
     pub(super) sample: Vec<Row<'a>>,
     /// The usual number of fields in a row.
     pub(super) width: usize,
+    pub(super) has_title: bool,
 }
 
 impl<'a> Table<'a> {
@@ -36,7 +37,11 @@ impl<'a> Table<'a> {
                 Error::malformed(0, "the file has no rows of data").advise("check how it was made")
             );
         }
-        let mut table = Self { text, separator, rows, width: usual_width(&sample).0, sample };
+        let width = usual_width(&sample).0;
+        rows.width = width;
+        let sample =
+            if separator == Separator::Mark(b'\t') { rows.sample(SAMPLE_ROWS) } else { sample };
+        let mut table = Self { text, separator, rows, sample, width, has_title: false };
         for _ in 0..MOST_TITLE_ROWS {
             if table.starts_with_title() {
                 table.skip_title(notes);
@@ -68,6 +73,7 @@ impl<'a> Table<'a> {
 
     pub(super) fn skip_title(&mut self, notes: &mut Vec<String>) {
         let title = self.take_first();
+        self.has_title = true;
         let words: Vec<_> = title.cells().collect();
         notes.push(format!("skipped line {} as a title: {}", title.line, quote(&words.join(" "))));
     }
@@ -106,6 +112,18 @@ impl<'a> Table<'a> {
     pub(super) fn commented_header(&self) -> Option<Row<'a>> {
         let header = Rows::new(self.comments().last()?, self.separator).sample(1).pop()?;
         (header.width() == self.width && !header.cells().any(is_number)).then_some(header)
+    }
+
+    /// Whether the rows have one field more than the header, as R writes them for their names.
+    pub(super) fn has_row_names(&self, header: &Row) -> bool {
+        self.width == header.fields.len() + 1
+    }
+
+    /// Whether at least half of a column's filled cells are numbers, from the given row of the sample.
+    pub(super) fn is_mostly_numbers(&self, column: usize, from: usize) -> bool {
+        let cells = self.sample[from..].iter().map(|row| row.get(column));
+        let filled = cells.filter(|cell| !is_missing(cell));
+        2 * filled.clone().filter(|cell| is_number(cell)).count() >= filled.count().max(1)
     }
 
     pub(super) fn numbers(&self) -> Numbers {

@@ -6,8 +6,15 @@ use std::path::Path;
 use super::error::{Error, ErrorKind, Result};
 use super::names::{Directory, field};
 use super::output::{check_count, has_extension, write_atomically};
-use super::{reader, source};
+use super::{detect, source};
 use crate::Graph;
+
+/// An edge list's extension, header and separator. The first serves any other extension.
+const LISTS: [(&str, &str, u8); 3] = [
+    ("txt", "# source\ttarget\tweight", b'\t'),
+    ("tsv", "source\ttarget\tweight", b'\t'),
+    ("csv", "source,target,weight", b','),
+];
 
 /// Writes one weight for each of [`Graph::edges`], atomically, in digits that read back exactly.
 ///
@@ -20,13 +27,8 @@ pub fn write_witness(path: impl AsRef<Path>, graph: &Graph, weights: &[f64]) -> 
         if has_extension(path, "mtx") {
             return write_market(out, graph, weights);
         }
-        let (header, separator) = if has_extension(path, "csv") {
-            ("source,target,weight", b',')
-        } else if has_extension(path, "tsv") {
-            ("source\ttarget\tweight", b'\t')
-        } else {
-            ("# source\ttarget\tweight", b'\t')
-        };
+        let list = LISTS.iter().find(|list| has_extension(path, list.0));
+        let &(_, header, separator) = list.unwrap_or(&LISTS[0]);
         writeln!(out, "{header}")?;
         let names = (0..graph.vertex_count()).map(|vertex| field(&graph.name(vertex)).into_owned());
         let names: Vec<_> = names.collect();
@@ -76,7 +78,12 @@ fn write_rows(
 pub fn read_witness(path: impl AsRef<Path>, graph: &Graph) -> Result<Vec<f64>> {
     source::with_file(path.as_ref(), |bytes| {
         let notes = &mut Vec::new();
-        let listing = reader::list_witness(bytes, notes)?;
+        if graph.edge_count() == 0
+            && LISTS.iter().any(|list| bytes.trim_ascii() == list.1.as_bytes())
+        {
+            return Ok(Vec::new());
+        }
+        let (listing, _) = detect::list(bytes, None, None, notes)?;
         listing.check_weights()?;
         let places: Vec<Option<usize>> = match &listing.names {
             Some(names) => {
