@@ -73,7 +73,11 @@ impl Integrator for Implicit {
         if memory.recent.len() == HISTORY {
             memory.recent.remove(0);
         }
-        memory.recent.push(Merit::at(from));
+        // A start outside the ball has a merit that no point inside need match.
+        let entering = memory.recent.is_empty() && from.size > flow.radius();
+        if !entering {
+            memory.recent.push(Merit::at(from));
+        }
         let mut force_limit = f64::INFINITY;
         for rejected in 0..MAX_REJECTIONS {
             let found = model_step(flow, from, memory, force_limit);
@@ -82,7 +86,22 @@ impl Integrator for Implicit {
             let trial = flow.evaluate(found.point)?;
             let allowed = memory.recent.iter().map(|merit| merit.under(force)).fold(0.0, f64::max);
             let noise = 1e-12 * allowed + 2.0 * force * flow.workspace.accuracy();
-            if Merit::at(&trial).under(force) > allowed + noise {
+            if crate::tune("TRACE", 0.0) > 1.0 {
+                eprintln!(
+                    "  eps {:.5} size {:.5} F {:.3e} len {:.2e} inertia {:.2} force {:.3e} merit {:.6} allowed {:.6} opt {} curv {}",
+                    flow.radius(),
+                    trial.size,
+                    trial.functional,
+                    found.length,
+                    memory.inertia,
+                    force,
+                    Merit::at(&trial).under(force),
+                    allowed,
+                    found.optimal,
+                    from.equations.curvatures.len()
+                );
+            }
+            if !entering && Merit::at(&trial).under(force) > allowed + noise {
                 memory.inertia = 4.0 * memory.inertia + 3.0;
                 force_limit = force_limit.min(1.5 * force);
                 continue;

@@ -39,6 +39,7 @@ pub trait Integrator: Debug + Send + Sync {
 
     /// Whether the method stays efficient as the functional tends to 0, where the flow is stiff.
     /// If so, the solver follows it all the way; if not, it closes the last 2% of ε itself.
+    /// Such a method must also accept a point outside the ball, and step into it.
     fn handles_stiffness(&self) -> bool {
         false
     }

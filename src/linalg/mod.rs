@@ -2,7 +2,7 @@
 
 pub(crate) mod adjacency;
 pub(crate) mod dense;
-//pub(crate) mod eigen;
+pub(crate) mod eigen;
 mod incidence;
 pub(crate) mod metric;
 pub(crate) mod quadratic;

@@ -27,7 +27,7 @@ impl Trajectory<'_> {
         let mut weight = self.flow.weight;
         for _ in 0..MAX_WEIGHT_CHANGES {
             self.flow.reshape(radius, weight, &mut self.point);
-            if self.point.size > radius * (1.0 + 1e-3) {
+            if !self.plan.to_the_root && self.point.size > radius * (1.0 + 1e-9) {
                 let mut x = self.point.x.clone();
                 self.flow.retract(&mut x, false);
                 self.point = self.flow.evaluate(x)?;

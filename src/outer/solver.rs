@@ -146,9 +146,7 @@ impl Solver {
     pub fn solve(&self, problem: &dyn Problem) -> Result<Solution, Error> {
         self.run(|stop| {
             let mut search = Search::begin(self, problem, stop, None)?;
-            while !search.is_done() {
-                search.run_round()?;
-            }
+            search.run_while(|_| true)?;
             search.finish()
         })
     }

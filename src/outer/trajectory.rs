@@ -125,7 +125,7 @@ impl<'a> Trajectory<'a> {
         limit: f64,
         best: f64,
     ) -> Result<Option<Witness>, Error> {
-        let mut radius = self.enter(start, limit)?;
+        let mut radius = self.enter(start)?;
         for _ in 0..=MAX_REPAIRS {
             if !(radius > 0.0 && radius.is_finite() && self.find_root(radius, limit)?) {
                 break;
@@ -165,13 +165,9 @@ impl<'a> Trajectory<'a> {
     }
 
     /// Moves to the start, and returns the first radius.
-    fn enter(&mut self, start: Option<Vec<f64>>, limit: f64) -> Result<f64, Error> {
+    fn enter(&mut self, start: Option<Vec<f64>>) -> Result<f64, Error> {
         if let Some(mut x) = start.filter(|x| x.iter().any(|&value| value != 0.0)) {
             self.flow.bounds.clip(&mut x);
-            if limit.is_finite() && x.len() == self.point.x.len() {
-                self.flow.reshape(limit, 0.0, &mut self.point);
-                self.flow.retract(&mut x, false);
-            }
             self.point = self.flow.evaluate(x)?;
             if self.point.size > 0.0 {
                 return Ok(self.point.size);

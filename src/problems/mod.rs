@@ -7,3 +7,7 @@ mod square;
 pub use instability::Instability;
 pub use singularity::Singularity;
 pub use square::{Changes, MatrixError};
+
+mod ambiguity;
+
+pub use ambiguity::{Ambiguity, AmbiguityError, Fault, Laplacian, Norm, Verdict};

@@ -25,9 +25,11 @@ pub(super) struct Elimination {
 pub(super) fn elimination_order(pattern: &Adjacency) -> Option<Elimination> {
     let (n, upper) = (pattern.order(), upper_triangle(pattern));
     let (mut rows, mut places) = (vec![0u32; n], vec![0u32; n]);
-    let mut memory = MemBuffer::try_new(amd::order_scratch::<u32>(n, upper.row_idx().len())).ok()?;
+    let mut memory =
+        MemBuffer::try_new(amd::order_scratch::<u32>(n, upper.row_idx().len())).ok()?;
     let stack = MemStack::new(&mut memory);
-    let cost = amd::order(&mut rows, &mut places, upper.as_ref(), Default::default(), stack).ok()?;
+    let cost =
+        amd::order(&mut rows, &mut places, upper.as_ref(), Default::default(), stack).ok()?;
     Some(Elimination { rows, entries: cost.n_div, multiplications: cost.n_mult_subs_ldl })
 }
 
@@ -53,12 +55,21 @@ impl Analysis {
     pub fn new(pattern: &Adjacency) -> Option<Self> {
         let upper = upper_triangle(pattern);
         let ordering = SymmetricOrdering::Identity;
-        let symbolic = factorize_symbolic_cholesky(upper.as_ref(), Side::Upper, ordering, Default::default());
+        let symbolic =
+            factorize_symbolic_cholesky(upper.as_ref(), Side::Upper, ordering, Default::default());
         Some(Self { symbolic: symbolic.ok()?, upper })
     }
 
+    pub fn entries(&self) -> usize {
+        self.symbolic.len_val()
+    }
+
     /// The upper triangle of the Laplacian of `weights`, with `diagonal(row, degree)` on the diagonal.
-    fn entries(pattern: &Adjacency, weights: &[f64], diagonal: impl Fn(usize, f64) -> f64) -> Vec<f64> {
+    fn assemble(
+        pattern: &Adjacency,
+        weights: &[f64],
+        diagonal: impl Fn(usize, f64) -> f64,
+    ) -> Vec<f64> {
         let mut entries = Vec::with_capacity(pattern.order() + weights.len());
         for column in 0..pattern.order() {
             let mut degree = 0.0;
@@ -74,29 +85,59 @@ impl Analysis {
     }
 
     /// Factors L + diag(surplus) into `factor`. Returns false where it is not positive definite.
-    pub fn factorize(&self, pattern: &Adjacency, weights: &[f64], surplus: &[f64], factor: &mut Vec<f64>) -> bool {
-        let entries = Self::entries(pattern, weights, |row, degree| degree + surplus[row]);
+    pub fn factorize(
+        &self,
+        pattern: &Adjacency,
+        weights: &[f64],
+        surplus: &[f64],
+        factor: &mut Vec<f64>,
+    ) -> bool {
+        let entries = Self::assemble(pattern, weights, |row, degree| degree + surplus[row]);
         let matrix = SparseColMatRef::new(self.upper.as_ref(), &entries);
-        let scratch = self.symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
+        let scratch =
+            self.symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default());
         factor.resize(self.symbolic.len_val(), 0.0);
         let mut memory = MemBuffer::new(scratch);
         let stack = MemStack::new(&mut memory);
         let (regularization, parameters) = Default::default();
         self.symbolic
-            .factorize_numeric_llt(factor, matrix, Side::Upper, regularization, Par::Seq, stack, parameters)
+            .factorize_numeric_llt(
+                factor,
+                matrix,
+                Side::Upper,
+                regularization,
+                Par::Seq,
+                stack,
+                parameters,
+            )
             .is_ok()
     }
 
     /// How many eigenvalues of L - diag(shift) are negative, by Sylvester's law of inertia.
-    pub fn negative_count(&self, pattern: &Adjacency, weights: &[f64], shift: impl Fn(usize) -> f64) -> Option<usize> {
-        let entries = Self::entries(pattern, weights, |row, degree| degree - shift(row));
+    pub fn negative_count(
+        &self,
+        pattern: &Adjacency,
+        weights: &[f64],
+        shift: impl Fn(usize) -> f64,
+    ) -> Option<usize> {
+        let entries = Self::assemble(pattern, weights, |row, degree| degree - shift(row));
         let matrix = SparseColMatRef::new(self.upper.as_ref(), &entries);
-        let scratch = self.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-        let (mut factor, mut memory) = (vec![0.0; self.symbolic.len_val()], MemBuffer::new(scratch));
+        let scratch =
+            self.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
+        let (mut factor, mut memory) =
+            (vec![0.0; self.symbolic.len_val()], MemBuffer::new(scratch));
         let stack = MemStack::new(&mut memory);
         let (regularization, parameters) = Default::default();
         self.symbolic
-            .factorize_numeric_ldlt(&mut factor, matrix, Side::Upper, regularization, Par::Seq, stack, parameters)
+            .factorize_numeric_ldlt(
+                &mut factor,
+                matrix,
+                Side::Upper,
+                regularization,
+                Par::Seq,
+                stack,
+                parameters,
+            )
             .ok()?;
         Some(match self.symbolic.raw() {
             SymbolicCholeskyRaw::Simplicial(columns) => {
@@ -105,7 +146,9 @@ impl Analysis {
             }
             SymbolicCholeskyRaw::Supernodal(nodes) => {
                 let blocks = SupernodalLltRef::new(nodes, &factor);
-                let negatives = |block: MatRef<'_, f64>| (0..block.ncols()).filter(|&j| block[(j, j)] < 0.0).count();
+                let negatives = |block: MatRef<'_, f64>| {
+                    (0..block.ncols()).filter(|&j| block[(j, j)] < 0.0).count()
+                };
                 (0..nodes.n_supernodes()).map(|node| negatives(blocks.supernode(node).val())).sum()
             }
         })
@@ -123,8 +166,10 @@ impl Analysis {
                 SymbolicCholeskyRaw::Supernodal(nodes) => {
                     let count = nodes.n_supernodes();
                     let forward = (0..count).map(|node| (node, true));
-                    for (node, forward) in forward.chain((0..count).rev().map(|node| (node, false))) {
-                        let own = nodes.supernode_begin()[node] as usize..nodes.supernode_end()[node] as usize;
+                    for (node, forward) in forward.chain((0..count).rev().map(|node| (node, false)))
+                    {
+                        let own = nodes.supernode_begin()[node] as usize
+                            ..nodes.supernode_end()[node] as usize;
                         let below = nodes.supernode(node).pattern();
                         let block = &factor[nodes.col_ptr_for_val()[node] as usize..];
                         front.clear();
@@ -132,7 +177,10 @@ impl Analysis {
                         front.extend(below.iter().map(|&row| x[row as usize]));
                         if forward {
                             substitute_forward(block, own.len(), front);
-                            below.iter().zip(&front[own.len()..]).for_each(|(&row, new)| x[row as usize] = *new);
+                            below
+                                .iter()
+                                .zip(&front[own.len()..])
+                                .for_each(|(&row, new)| x[row as usize] = *new);
                         } else {
                             substitute_backward(block, own.len(), front);
                         }

@@ -15,14 +15,21 @@ pub(super) type Tile = [Lanes; WIDTH];
 const STRIP: usize = 64;
 
 /// `image = L x`, as a sum of differences, which keeps small eigenvalues accurate.
-pub(super) fn laplacian_times(pattern: &Adjacency, by_slot: &[f64], x: &[Lanes], image: &mut [Lanes]) {
+pub(super) fn laplacian_times(
+    pattern: &Adjacency,
+    by_slot: &[f64],
+    x: &[Lanes],
+    image: &mut [Lanes],
+) {
     for_chunks(image, |first, rows| {
         vectorized(
             #[inline(always)]
             || {
                 for (row, out) in (first..).zip(rows) {
                     let (slots, own, mut sum) = (pattern.slots(row), x[row], [0.0; WIDTH]);
-                    for (&other, &weight) in pattern.neighbours[slots.clone()].iter().zip(&by_slot[slots]) {
+                    for (&other, &weight) in
+                        pattern.neighbours[slots.clone()].iter().zip(&by_slot[slots])
+                    {
                         let other = &x[other as usize];
                         for lane in 0..WIDTH {
                             sum[lane] += weight * (own[lane] - other[lane]);
@@ -55,7 +62,9 @@ pub(super) fn products(wanted: &[Product<'_>]) -> Vec<Tile> {
                     for (product, tile) in wanted.iter().zip(&mut tiles) {
                         let mut right = &product.right[rows.clone()];
                         if let Some(weights) = product.weights {
-                            for ((out, row), &weight) in weighted.iter_mut().zip(right).zip(&weights[rows.clone()]) {
+                            for ((out, row), &weight) in
+                                weighted.iter_mut().zip(right).zip(&weights[rows.clone()])
+                            {
                                 *out = [0.0; WIDTH];
                                 add_scaled(out, weight, row);
                             }
@@ -84,7 +93,8 @@ pub(super) fn products(wanted: &[Product<'_>]) -> Vec<Tile> {
 /// Half a tile is what the vector registers hold.
 #[inline(always)]
 fn add_half_tile<const FIRST: usize>(tile: &mut Tile, left: &[Lanes], right: &[Lanes]) {
-    let [mut a, mut b, mut c, mut d] = [tile[FIRST], tile[FIRST + 1], tile[FIRST + 2], tile[FIRST + 3]];
+    let [mut a, mut b, mut c, mut d] =
+        [tile[FIRST], tile[FIRST + 1], tile[FIRST + 2], tile[FIRST + 3]];
     for (left, right) in left.iter().zip(right) {
         add_scaled(&mut a, left[FIRST], right);
         add_scaled(&mut b, left[FIRST + 1], right);

@@ -4,7 +4,13 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use crate::linalg::vector::{add_product, add_scaled, axpy, dot, norm, scale, scrambled, vectorized};
+use nalgebra::DMatrix;
+
+use crate::linalg::Failure;
+use crate::linalg::dense::symmetric_eigen;
+use crate::linalg::vector::{
+    add_product, add_scaled, axpy, dot, norm, scale, scrambled, vectorized,
+};
 
 /// A symmetric matrix with rows padded to whole blocks of four, and the buffers of its reduction.
 #[derive(Default, Clone)]
@@ -35,15 +41,50 @@ impl Reduction {
         self.entries[column * self.stride + row] = value;
     }
 
+    /// Sets the eigenvalues at `indices` of the matrix that `fill` writes, and their vectors one
+    /// after another. A full decomposition serves wide windows, and any that this method fails on.
+    pub fn solve(
+        &mut self,
+        mut fill: impl FnMut(&mut Self),
+        indices: Range<usize>,
+        values: &mut Vec<f64>,
+        vectors: &mut Vec<f64>,
+    ) -> Result<(), Failure> {
+        fill(self);
+        values.clear();
+        if indices.len() <= 8 + self.order / 4 {
+            if self.eigenpairs(indices.clone(), values, vectors) {
+                return Ok(());
+            }
+            fill(self);
+        }
+        let matrix =
+            DMatrix::from_fn(self.order, self.order, |i, j| self.entries[j * self.stride + i]);
+        let (all_values, all_vectors) = symmetric_eigen(&matrix)?;
+        *values = all_values[indices.clone()].to_vec();
+        *vectors =
+            all_vectors.as_slice()[indices.start * self.order..indices.end * self.order].to_vec();
+        Ok(())
+    }
+
     /// Appends the eigenvalues at `indices`, and their vectors one after another. Returns false
     /// where inverse iteration did not reach working precision.
-    pub fn eigenpairs(&mut self, indices: Range<usize>, values: &mut Vec<f64>, vectors: &mut Vec<f64>) -> bool {
+    fn eigenpairs(
+        &mut self,
+        indices: Range<usize>,
+        values: &mut Vec<f64>,
+        vectors: &mut Vec<f64>,
+    ) -> bool {
         let n = self.order;
         vectorized(
             #[inline(always)]
             || self.reduce(),
         );
-        let reach = |i: usize| self.diagonal[i].abs() + self.off[i].abs() + self.off.get(i + 1).map_or(0.0, |e| e.abs());
+        let reach = |i: usize| {
+            self.diagonal[i].abs()
+                + self.off[i].abs()
+                + self.off.get(i + 1).map_or(0.0, |e| e.abs())
+        };
         let radius = (0..n).map(reach).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
         for first in indices.clone().step_by(4) {
             let found = vectorized(
@@ -96,7 +137,8 @@ impl Reduction {
             w[last..].fill(0.0);
             p.fill(0.0);
             let blocks = last.div_ceil(4);
-            for (block, rows) in self.entries.chunks_exact_mut(4 * stride).enumerate().take(blocks) {
+            for (block, rows) in self.entries.chunks_exact_mut(4 * stride).enumerate().take(blocks)
+            {
                 sweep_block_row(rows, block, [v, w, u], p);
             }
             let half = 0.5 * dot(&u[..last], &p[..last]);
@@ -132,7 +174,13 @@ impl Reduction {
         low
     }
 
-    fn inverse_iteration(&mut self, shift: f64, radius: f64, earlier: &[f64], x: &mut [f64]) -> bool {
+    fn inverse_iteration(
+        &mut self,
+        shift: f64,
+        radius: f64,
+        earlier: &[f64],
+        x: &mut [f64],
+    ) -> bool {
         const MAX_ITERATIONS: usize = 6;
         let (n, least_pivot) = (self.order, f64::EPSILON * radius);
         let key = earlier.len() as u64;

@@ -1,0 +1,452 @@
+//! LOBPCG (Knyazev, 2001), warm-started from the last solve. The null vectors of the pattern's
+//! components are known, so the block holds only what comes after them, and a few guard vectors.
+
+use std::sync::Arc;
+
+use super::panel::{Lanes, Panel, Product, Tile, WIDTH, combine, laplacian_times, products};
+use super::preconditioner::Preconditioner;
+use super::rayleigh_ritz::RayleighRitz;
+use super::{Pencil, Request, Spectrum, Structure};
+use crate::linalg::Failure;
+use crate::linalg::vector::{
+    add_product, add_scaled, for_chunks, scrambled, sum_over_chunks, vectorized,
+};
+
+const MAX_ITERATIONS: usize = 5000;
+/// Rows times vectors, of which the solver keeps eight copies.
+const MAX_BLOCK_ENTRIES: usize = 1 << 28;
+const MAX_VECTORS: usize = 512;
+
+/// The last solve's vectors and preconditioner.
+#[derive(Default, Clone)]
+pub(crate) struct WarmStart {
+    x: Vec<Panel>,
+    values: Vec<f64>,
+    preconditioner: Option<Arc<Preconditioner>>,
+}
+
+#[derive(Default)]
+pub(super) struct Buffers {
+    by_slot: Vec<f64>,
+    /// The weights of the last solve.
+    previous: Vec<f64>,
+    x_images: Vec<Panel>,
+    corrections: Vec<Panel>,
+    correction_images: Vec<Panel>,
+    momenta: Vec<Panel>,
+    momentum_images: Vec<Panel>,
+    spare: Vec<Panel>,
+    front: Vec<Lanes>,
+    columns: Vec<f64>,
+    ritz: RayleighRitz,
+}
+
+struct Iteration<'a> {
+    structure: &'a Structure,
+    pencil: Pencil<'a>,
+    warm: &'a mut WarmStart,
+    buffers: &'a mut Buffers,
+    component_masses: Vec<f64>,
+    has_momenta: bool,
+}
+
+pub(super) fn solve(
+    structure: &Structure,
+    pencil: Pencil<'_>,
+    request: &Request<'_>,
+    warm: &mut WarmStart,
+    buffers: &mut Buffers,
+) -> Result<Spectrum, Failure> {
+    let (order, known) = (structure.pattern.order(), structure.components);
+    let wanted = request.window.end.max(request.focus.end + 2).saturating_sub(known);
+    let vectors = wanted.next_multiple_of(WIDTH).max(WIDTH);
+    let kept = request.window.len().max(vectors);
+    if vectors > MAX_VECTORS || kept * order > MAX_BLOCK_ENTRIES {
+        return Err(Failure::TooManyEigenpairs { wanted: request.window.end, order });
+    }
+    let mut component_masses = vec![0.0; known];
+    (0..order).for_each(|row| {
+        component_masses[structure.component_of[row] as usize] += pencil.mass_of(row)
+    });
+    let mut iteration =
+        Iteration { structure, pencil, warm, buffers, component_masses, has_momenta: false };
+    if vectors > order - known {
+        return iteration.solve_touched_rows(request);
+    }
+    let outcome =
+        iteration.converge(vectors / WIDTH, request).map(|()| iteration.spectrum(request));
+    if outcome.is_err() {
+        *warm = WarmStart::default();
+    }
+    outcome
+}
+
+impl Iteration<'_> {
+    fn converge(&mut self, panels: usize, request: &Request<'_>) -> Result<(), Failure> {
+        let cold = self.warm.x.len() < panels;
+        self.begin(panels)?;
+        let mut fresh = self.renew_preconditioner(cold, false);
+        let (mut previous_fall, mut age) = (vec![0.0; WIDTH * panels], 0);
+        for count in 0..MAX_ITERATIONS {
+            if (request.stop)() {
+                return Err(Failure::Stopped);
+            }
+            let before = self.warm.values.clone();
+            self.correct(count == 0 && !cold);
+            self.advance()?;
+            let fall: Vec<f64> =
+                before.iter().zip(&self.warm.values).map(|(old, new)| (old - new).abs()).collect();
+            let jacobi =
+                self.warm.preconditioner.as_ref().is_some_and(|inverse| inverse.is_jacobi());
+            age += 1;
+            if age > usize::from(cold) + 3 * usize::from(jacobi)
+                && self.is_accurate(request, &fall, &previous_fall, jacobi)
+            {
+                if crate::tune("TRACE", 0.0) > 2.0 {
+                    eprintln!("   lobpcg {} its fresh {fresh} {:?}", count + 1, &self.warm.values);
+                }
+                self.buffers.previous.clear();
+                self.buffers.previous.extend_from_slice(self.pencil.weights);
+                return Ok(());
+            }
+            previous_fall = fall;
+            let due = if jacobi {
+                count % 16 == 15
+            } else {
+                (!fresh && count >= crate::tune("STALE", 3.0) as usize) || count == 24
+            };
+            if due && self.renew_preconditioner(false, true) {
+                (fresh, age) = (true, 0);
+            }
+        }
+        Err(Failure::NoConvergence("the block eigensolver"))
+    }
+
+    /// Sizes the buffers, fills missing panels at random, and turns the block into Ritz vectors.
+    fn begin(&mut self, panels: usize) -> Result<(), Failure> {
+        let (pattern, buffers) = (&self.structure.pattern, &mut *self.buffers);
+        let n = pattern.order();
+        buffers.by_slot.clear();
+        buffers
+            .by_slot
+            .extend(pattern.pairs.iter().map(|&pair| self.pencil.weights[pair as usize]));
+        let Buffers {
+            x_images,
+            corrections,
+            correction_images,
+            momenta,
+            momentum_images,
+            spare,
+            ..
+        } = buffers;
+        for block in [x_images, corrections, correction_images, momenta, momentum_images, spare] {
+            block.resize_with(panels, || vec![[0.0; WIDTH]; n]);
+        }
+        self.warm.x.truncate(panels);
+        for attempt in 0..2 {
+            for panel in self.warm.x.len()..panels {
+                let row = |row: usize| -> Lanes {
+                    let (key, factor) =
+                        ((panel * n + row) * WIDTH, self.pencil.mass_of(row).sqrt().recip());
+                    std::array::from_fn(|lane| factor * scrambled((key + lane) as u64))
+                };
+                self.warm.x.push((0..n).map(row).collect());
+            }
+            let mut x = std::mem::take(&mut self.warm.x);
+            x.iter_mut().for_each(|panel| self.deflate(panel));
+            self.warm.x = x;
+            self.multiply_x();
+            let (x, buffers) = (&mut self.warm.x, &mut *self.buffers);
+            if buffers.ritz.solve(
+                &borrowed(&[x]),
+                &borrowed(&[&buffers.x_images]),
+                self.pencil.mass,
+                WIDTH * panels,
+            )? {
+                mix(&mut buffers.spare, None, &borrowed(&[x]), 0, &buffers.ritz);
+                std::mem::swap(x, &mut buffers.spare);
+                self.warm.values.clone_from(&buffers.ritz.values);
+                self.multiply_x();
+                return Ok(());
+            }
+            self.warm.x.truncate(attempt * panels);
+        }
+        Err(Failure::NoConvergence("the block eigensolver's start"))
+    }
+
+    fn multiply_x(&mut self) {
+        for (panel, image) in self.warm.x.iter().zip(&mut self.buffers.x_images) {
+            laplacian_times(&self.structure.pattern, &self.buffers.by_slot, panel, image);
+        }
+    }
+
+    /// Removes each column's mean on each component.
+    fn deflate(&self, panel: &mut [Lanes]) {
+        let (pencil, component_of) = (self.pencil, &self.structure.component_of);
+        if let [total] = self.component_masses[..] {
+            let sum = sum_over_chunks(panel, |first, rows| {
+                let mut sum = [0.0; WIDTH];
+                (first..)
+                    .zip(rows)
+                    .for_each(|(row, lanes)| add_scaled(&mut sum, pencil.mass_of(row), lanes));
+                sum
+            });
+            return for_chunks(panel, |_, rows| {
+                rows.iter_mut().for_each(|lanes| add_scaled(lanes, -1.0 / total, &sum))
+            });
+        }
+        let mut means = vec![[0.0; WIDTH]; self.component_masses.len()];
+        for (row, (lanes, &component)) in panel.iter().zip(component_of).enumerate() {
+            let share = pencil.mass_of(row) / self.component_masses[component as usize];
+            add_scaled(&mut means[component as usize], share, lanes);
+        }
+        panel
+            .iter_mut()
+            .zip(component_of)
+            .for_each(|(lanes, &component)| add_scaled(lanes, -1.0, &means[component as usize]));
+    }
+
+    /// Builds a new preconditioner where the old one no longer fits. Returns whether it did.
+    fn renew_preconditioner(&mut self, cold: bool, slow: bool) -> bool {
+        let top = self.warm.values.last().map_or(0.0, |top| top.abs());
+        let (shift, weights) =
+            (if cold { 0.0 } else { crate::tune("SHIFT", 0.02) * top }, self.pencil.weights);
+        let mut strong = false;
+        if let Some(old) = &self.warm.preconditioner {
+            let far = |factor: f64| {
+                old.weights
+                    .iter()
+                    .zip(weights)
+                    .any(|(&old, &new)| new > factor * old || old > factor * new.max(0.0))
+            };
+            let total_mass: f64 = self.component_masses.iter().sum();
+            strong = !old.is_jacobi()
+                || (slow && top * total_mass < 0.05 * self.buffers.by_slot.iter().sum::<f64>());
+            let outdated = match (old.is_jacobi(), slow) {
+                (true, _) => strong || !slow,
+                (false, true) => far(1.5) || old.shift > 10.0 * shift || old.shift < 1e-3 * shift,
+                // A trajectory's first weights can be far from the input's.
+                (false, false) => self.buffers.previous.is_empty() && far(3.0),
+            };
+            if !outdated {
+                return false;
+            }
+        }
+        self.warm.preconditioner = None;
+        self.warm.preconditioner =
+            Some(Arc::new(Preconditioner::new(self.structure, self.pencil, shift, strong)));
+        true
+    }
+
+    /// Sets the corrections to the preconditioned residuals, orthogonal to the block.
+    fn correct(&mut self, scout: bool) {
+        let (pencil, mut spare) = (self.pencil, std::mem::take(&mut self.buffers.spare));
+        for (index, panel) in spare.iter_mut().enumerate() {
+            let (x, image) = (&self.warm.x[index], &self.buffers.x_images[index]);
+            let values: Lanes = std::array::from_fn(|lane| -self.warm.values[index * WIDTH + lane]);
+            for_chunks(panel, |first, rows| {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (row, residual) in (first..).zip(rows) {
+                            *residual = image[row];
+                            add_product(
+                                residual,
+                                &values.map(|value| value * pencil.mass_of(row)),
+                                &x[row],
+                            );
+                        }
+                    },
+                );
+            });
+            if scout && index + 1 == self.warm.x.len() {
+                self.scout(panel);
+            }
+            if let Some(preconditioner) = &self.warm.preconditioner {
+                preconditioner.apply(
+                    self.structure,
+                    panel,
+                    &mut self.buffers.front,
+                    &mut self.buffers.columns,
+                );
+            }
+            self.deflate(panel);
+        }
+        let (x, buffers) = (&self.warm.x, &mut *self.buffers);
+        for ((panel, correction), image) in
+            spare.iter().zip(&mut buffers.corrections).zip(&mut buffers.correction_images)
+        {
+            let overlaps: Vec<_> =
+                x.iter().map(|left| Product { left, weights: pencil.mass, right: panel }).collect();
+            let negated = products(&overlaps)
+                .into_iter()
+                .map(|tile| tile.map(|lanes| lanes.map(|entry| -entry)));
+            let terms: Vec<(&[Lanes], Tile)> =
+                x.iter().map(|panel| &panel[..]).zip(negated).collect();
+            combine(correction, Some(panel), &terms);
+            laplacian_times(&self.structure.pattern, &buffers.by_slot, correction, image);
+        }
+        buffers.spare = spare;
+    }
+
+    /// An eigenvalue that comes down from above lives where weights fell, and may be orthogonal
+    /// to every residual. The last guard vector's lane looks there instead.
+    fn scout(&self, residuals: &mut [Lanes]) {
+        let Some(preconditioner) = &self.warm.preconditioner else { return };
+        let previous = if self.buffers.previous.is_empty() {
+            &preconditioner.weights
+        } else {
+            &self.buffers.previous
+        };
+        residuals.iter_mut().for_each(|lanes| lanes[WIDTH - 1] *= 1e-6);
+        let changes = previous.iter().zip(self.pencil.weights).zip(&self.structure.pattern.ends);
+        for ((old, new), &[i, j]) in changes.filter(|((old, new), _)| **new < 0.9 * **old) {
+            let push = (old - new) * (scrambled(i.into()) - scrambled(j.into()));
+            residuals[i as usize][WIDTH - 1] += push;
+            residuals[j as usize][WIDTH - 1] -= push;
+        }
+    }
+
+    /// Moves to the best vectors in the span of the block, the corrections and the last moves.
+    fn advance(&mut self) -> Result<(), Failure> {
+        let Buffers {
+            x_images,
+            corrections,
+            correction_images,
+            momenta,
+            momentum_images,
+            spare,
+            ritz,
+            ..
+        } = self.buffers;
+        let (x, blocks) = (&mut self.warm.x, 2 + usize::from(self.has_momenta));
+        let panels = x.len();
+        let basis = borrowed(&[&*x, &*corrections, &*momenta][..blocks]);
+        let images = borrowed(&[&*x_images, &*correction_images, &*momentum_images][..blocks]);
+        if !ritz.solve(&basis, &images, self.pencil.mass, WIDTH * panels)? {
+            return Err(Failure::NoConvergence("the block eigensolver"));
+        }
+        mix(spare, None, &basis[panels..], panels, ritz);
+        std::mem::swap(momenta, spare);
+        let images = borrowed(&[&*correction_images, &*momentum_images][..blocks - 1]);
+        mix(spare, None, &images, panels, ritz);
+        std::mem::swap(momentum_images, spare);
+        mix(spare, Some(momenta), &borrowed(&[x]), 0, ritz);
+        std::mem::swap(x, spare);
+        self.warm.values.clone_from(&ritz.values);
+        self.has_momenta = true;
+        self.multiply_x();
+        Ok(())
+    }
+
+    /// Takes what is left of each value's error as the rest of a geometric series of its falls.
+    fn is_accurate(
+        &self,
+        request: &Request<'_>,
+        fall: &[f64],
+        previous_fall: &[f64],
+        jacobi: bool,
+    ) -> bool {
+        let (known, values) = (self.structure.components, &self.warm.values);
+        let value = |index: usize| index.checked_sub(known).map_or(0.0, |index| values[index]);
+        let focus = &request.focus;
+        let gap = (focus.start + 1..focus.end)
+            .map(|index| value(index) - value(index - 1))
+            .fold(f64::INFINITY, f64::min);
+        let rounding = 200.0 * f64::EPSILON * values[values.len() - 1].abs();
+        let allowed =
+            (request.gap_share * gap).min(request.errors[1]).max(request.errors[0]).max(rounding);
+        let watched =
+            (focus.end + 1).max(request.window.end).saturating_sub(known).min(values.len() - 1);
+        (0..watched).all(|index| {
+            let away = (value(focus.start) - values[index])
+                .max(values[index] - value(focus.end - 1))
+                .max(0.0);
+            let ratio =
+                if previous_fall[index] > 0.0 { fall[index] / previous_fall[index] } else { 0.5 };
+            let ratio = if jacobi { ratio.clamp(0.9, 0.99) } else { ratio.clamp(0.15, 0.9) };
+            fall[index] <= rounding || fall[index] * ratio / (1.0 - ratio) <= allowed + 0.01 * away
+        })
+    }
+
+    /// The window, with the known null vectors in their places. A penalty can put values below them.
+    fn spectrum(&self, request: &Request<'_>) -> Spectrum {
+        let column = |index: usize, row: usize| self.warm.x[index / WIDTH][row][index % WIDTH];
+        self.merge_null_vectors(request, &self.warm.values, column)
+    }
+
+    fn merge_null_vectors(
+        &self,
+        request: &Request<'_>,
+        values: &[f64],
+        column: impl Fn(usize, usize) -> f64,
+    ) -> Spectrum {
+        let (known, component_of) = (self.structure.components, &self.structure.component_of);
+        let negative = values.iter().filter(|&&value| value < -request.errors[0]).count();
+        let mut spectrum = Spectrum { first: request.window.start, ..Spectrum::default() };
+        for index in request.window.clone() {
+            if (negative..negative + known).contains(&index) {
+                let (component, entry) = (
+                    (index - negative) as u32,
+                    self.component_masses[index - negative].sqrt().recip(),
+                );
+                spectrum.values.push(0.0);
+                spectrum.vectors.extend(
+                    component_of.iter().map(|&own| if own == component { entry } else { 0.0 }),
+                );
+            } else {
+                let index = if index < negative { index } else { index - known };
+                spectrum.values.push(values[index]);
+                spectrum.vectors.extend((0..component_of.len()).map(|row| column(index, row)));
+            }
+        }
+        spectrum
+    }
+
+    /// Where nearly every row is isolated there is no room for a block, and the other rows make
+    /// a small dense problem.
+    fn solve_touched_rows(&self, request: &Request<'_>) -> Result<Spectrum, Failure> {
+        let (pattern, n) = (&self.structure.pattern, self.structure.pattern.order());
+        let touched: Vec<u32> =
+            (0..n as u32).filter(|&row| !pattern.slots(row as usize).is_empty()).collect();
+        let place = |row: u32| touched.binary_search(&row).ok();
+        let ends = pattern
+            .ends
+            .iter()
+            .map(|ends| ends.map(|row| place(row).unwrap_or(0) as u32))
+            .collect();
+        let small = Structure::new(
+            crate::linalg::adjacency::Adjacency::new(touched.len(), ends),
+            super::Method::Dense,
+        );
+        let mass: Vec<f64> = touched.iter().map(|&row| self.pencil.mass_of(row as usize)).collect();
+        let (pencil, rest) =
+            (Pencil { mass: Some(&mass), ..self.pencil }, small.components..touched.len());
+        let found = super::Eigensolver::default().solve_dense(&small, pencil, rest.clone())?;
+        let column = |index: usize, row: usize| {
+            place(row as u32).map_or(0.0, |row| found.vector(rest.start + index)[row])
+        };
+        Ok(self.merge_null_vectors(request, &found.values, column))
+    }
+}
+
+fn borrowed<'a>(blocks: &[&'a Vec<Panel>]) -> Vec<&'a Panel> {
+    blocks.iter().flat_map(|block| block.iter()).collect()
+}
+
+/// Writes what `sources`, which begin at panel `first` of the basis, give to the Ritz vectors.
+fn mix(
+    targets: &mut [Panel],
+    base: Option<&[Panel]>,
+    sources: &[&Panel],
+    first: usize,
+    ritz: &RayleighRitz,
+) {
+    for (index, target) in targets.iter_mut().enumerate() {
+        let terms: Vec<_> = (first..)
+            .zip(sources)
+            .map(|(source, panel)| (&panel[..], ritz.tile(source, index)))
+            .collect();
+        combine(target, base.map(|base| &base[index][..]), &terms);
+    }
+}

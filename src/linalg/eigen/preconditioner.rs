@@ -1,0 +1,103 @@
+//! Approximate inverses of a slightly shifted Laplacian.
+
+use approx_chol::input::{Laplacian, Sddm};
+use rayon::prelude::*;
+
+use super::Pencil;
+use super::panel::{Lanes, WIDTH};
+use super::structure::{Method, Structure};
+use crate::linalg::vector::for_chunks;
+
+/// Each diagonal entry grows by at least this share, which keeps a factor clear of rounding.
+const LEAST_SURPLUS: f64 = 1e-10;
+
+enum Inverse {
+    /// Enough for an expander, whose lowest eigenvalues are not small.
+    Jacobi(Vec<f64>),
+    Exact(Vec<f64>),
+    /// A randomized Cholesky factor without much fill.
+    Sampled(approx_chol::Factor<f64>),
+}
+
+pub(super) struct Preconditioner {
+    inverse: Inverse,
+    /// The weights that it was built for, without the negative ones.
+    pub weights: Vec<f64>,
+    pub shift: f64,
+}
+
+impl Preconditioner {
+    /// For L + shift B. Without an exact factor, `strong` asks for more than Jacobi.
+    pub fn new(structure: &Structure, pencil: Pencil<'_>, shift: f64, strong: bool) -> Self {
+        let pattern = &structure.pattern;
+        let weights: Vec<f64> = pencil.weights.iter().map(|weight| weight.max(0.0)).collect();
+        let degrees = pattern.row_sums(|pair| weights[pair]);
+        let largest = degrees
+            .iter()
+            .enumerate()
+            .map(|(row, degree)| degree / pencil.mass_of(row))
+            .fold(1e-200, f64::max);
+        let surplus = |(row, degree): (usize, &f64)| {
+            LEAST_SURPLUS * degree + shift.max(1e-14 * largest) * pencil.mass_of(row)
+        };
+        let surplus: Vec<f64> = degrees.iter().enumerate().map(surplus).collect();
+        let factored = match &structure.method {
+            Method::Cholesky(analysis) => {
+                let mut factor = Vec::new();
+                analysis
+                    .factorize(pattern, &weights, &surplus, &mut factor)
+                    .then_some(Inverse::Exact(factor))
+            }
+            _ if strong => {
+                let (from, to): (Vec<u32>, Vec<u32>) =
+                    pattern.ends.iter().map(|&[i, j]| (i, j)).unzip();
+                let matrix = Laplacian::weighted(pattern.order(), &from, &to, &weights);
+                let shifted = matrix.and_then(|matrix| Sddm::new(matrix, &surplus)).ok();
+                shifted
+                    .and_then(|shifted| approx_chol::factorize(shifted).ok())
+                    .map(Inverse::Sampled)
+            }
+            _ => None,
+        };
+        let jacobi =
+            || Inverse::Jacobi(degrees.iter().zip(&surplus).map(|(d, s)| 1.0 / (d + s)).collect());
+        Self { inverse: factored.unwrap_or_else(jacobi), weights, shift }
+    }
+
+    pub fn is_jacobi(&self) -> bool {
+        matches!(self.inverse, Inverse::Jacobi(_))
+    }
+
+    pub fn apply(
+        &self,
+        structure: &Structure,
+        x: &mut [Lanes],
+        front: &mut Vec<Lanes>,
+        columns: &mut Vec<f64>,
+    ) {
+        match (&self.inverse, &structure.method) {
+            (Inverse::Exact(factor), Method::Cholesky(analysis)) => {
+                analysis.solve(factor, x, front)
+            }
+            (Inverse::Exact(_), _) => {}
+            (Inverse::Jacobi(inverse), _) => for_chunks(x, |first, rows| {
+                rows.iter_mut()
+                    .zip(&inverse[first..])
+                    .for_each(|(row, factor)| *row = row.map(|x| x * factor));
+            }),
+            (Inverse::Sampled(factor), _) => {
+                let (n, stride) = (x.len(), x.len() + factor.scratch_len());
+                columns.resize(WIDTH * stride, 0.0);
+                columns.par_chunks_mut(stride).enumerate().for_each(|(lane, buffer)| {
+                    let (column, scratch) = buffer.split_at_mut(n);
+                    column.iter_mut().zip(&*x).for_each(|(entry, row)| *entry = row[lane]);
+                    // It fails only on buffers of the wrong length, and then leaves the column as it is.
+                    let _ = factor.solve_in_place(column, scratch);
+                });
+                for (index, row) in x.iter_mut().enumerate() {
+                    *row = std::array::from_fn(|lane| columns[lane * stride + index]);
+                }
+            }
+        }
+    }
+}

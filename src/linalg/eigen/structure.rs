@@ -1,0 +1,118 @@
+//! The choice of method for one pattern, by its size and its predicted fill.
+
+use std::sync::Arc;
+
+use super::WIDE_DENSE_LIMIT;
+use super::cholesky::{Analysis, elimination_order};
+use crate::linalg::adjacency::Adjacency;
+
+/// Up to this order the dense solver is the faster one.
+const DENSE_LIMIT: usize = 160;
+/// A factor may have this many entries for each pair and row, beyond `FREE_ENTRIES`.
+const ENTRIES_PER_PAIR: f64 = 30.0;
+const FREE_ENTRIES: f64 = 1e5;
+/// Computing it may take this many multiplications for each pair and row.
+const MULTIPLICATIONS_PER_PAIR: f64 = 2e4;
+
+pub(super) enum Method {
+    Dense,
+    /// The block solver, preconditioned by a Cholesky factor.
+    Cholesky(Analysis),
+    /// The block solver, with a preconditioner whose memory is linear.
+    Iterative,
+}
+
+/// What all eigenproblems on one pattern share.
+pub(crate) struct Structure {
+    pub pattern: Arc<Adjacency>,
+    pub(super) method: Method,
+    /// The pattern's component of each row. Their indicators are known null vectors.
+    pub component_of: Vec<u32>,
+    pub components: usize,
+}
+
+/// For each row and each pair of a [`Structure`], its index in the given pattern.
+pub(crate) struct Renumbering {
+    pub rows: Vec<u32>,
+    pub pairs: Vec<u32>,
+}
+
+impl Structure {
+    /// Large patterns are renumbered, for the cache and for a small factor.
+    pub fn plan(pattern: Adjacency) -> (Self, Renumbering) {
+        if pattern.order() <= crate::tune("DENSE", DENSE_LIMIT as f64) as usize {
+            let (rows, pairs) =
+                ((0..pattern.order() as u32).collect(), (0..pattern.ends.len() as u32).collect());
+            return (Self::new(pattern, Method::Dense), Renumbering { rows, pairs });
+        }
+        let (rows, widest) = pattern.breadth_first();
+        let (local, pairs) = pattern.renumbered(&rows);
+        drop(pattern);
+        let size = (local.order() + local.ends.len()) as f64;
+        // An expander shows by its wide front, and ordering it would take longer than solving it.
+        let expander = local.order() > 20_000
+            && widest > local.order() / 8
+            && size > 3.0 * local.order() as f64;
+        let affordable = (!expander).then(|| elimination_order(&local)).flatten().filter(|order| {
+            order.entries <= (FREE_ENTRIES + ENTRIES_PER_PAIR * size).min(1e9)
+                && order.multiplications <= MULTIPLICATIONS_PER_PAIR * size
+        });
+        if let Some(order) = affordable {
+            let (ordered, sources) = local.renumbered(&order.rows);
+            if let Some(analysis) = Analysis::new(&ordered) {
+                let through = |outer: &[u32], inner: &[u32]| {
+                    inner.iter().map(|&i| outer[i as usize]).collect()
+                };
+                let renumbering = Renumbering {
+                    rows: through(&rows, &order.rows),
+                    pairs: through(&pairs, &sources),
+                };
+                return (Self::new(ordered, Method::Cholesky(analysis)), renumbering);
+            }
+        }
+        (Self::new(local, Method::Iterative), Renumbering { rows, pairs })
+    }
+
+    pub(super) fn new(pattern: Adjacency, method: Method) -> Self {
+        let (mut component_of, mut components, mut waiting) =
+            (vec![u32::MAX; pattern.order()], 0, Vec::new());
+        for root in 0..pattern.order() {
+            if component_of[root] != u32::MAX {
+                continue;
+            }
+            component_of[root] = components as u32;
+            waiting.push(root);
+            while let Some(row) = waiting.pop() {
+                for &other in &pattern.neighbours[pattern.slots(row)] {
+                    if component_of[other as usize] == u32::MAX {
+                        component_of[other as usize] = components as u32;
+                        waiting.push(other as usize);
+                    }
+                }
+            }
+            components += 1;
+        }
+        Self { pattern: Arc::new(pattern), method, component_of, components }
+    }
+
+    /// Whether the lowest `count` eigenpairs come from the dense solver.
+    pub fn is_dense_for(&self, count: usize) -> bool {
+        let (order, unknown) = (self.pattern.order(), count.saturating_sub(self.components));
+        let wide = 12 * (unknown + 8) > order - self.components;
+        matches!(self.method, Method::Dense) || (wide && order <= WIDE_DENSE_LIMIT)
+    }
+
+    /// A rough count of the multiplications in one warm solve for `count` eigenpairs.
+    pub fn cost(&self, count: usize) -> f64 {
+        let (order, pairs) = (self.pattern.order() as f64, self.pattern.ends.len() as f64);
+        let panels = (count.saturating_sub(self.components) + 2).div_ceil(8) as f64;
+        let iteration = panels * (panels * (1e5 + 1e3 * order) + 40.0 * pairs);
+        match &self.method {
+            _ if self.is_dense_for(count) => order * order * (0.7 * order + 60.0),
+            Method::Cholesky(analysis) => {
+                4.0 * (iteration + 25.0 * panels * analysis.entries() as f64)
+            }
+            _ => 30.0 * iteration,
+        }
+    }
+}

@@ -1,0 +1,243 @@
+//! The gap λₖ₊₁ − λₖ as a [`Problem`].
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Ambiguity;
+use super::model::{Input, Weights};
+use crate::linalg::eigen::{Eigensolver, Request, Spectrum};
+use crate::nearness::{
+    Bounds, Budget, Equations, Error, Metric, Problem, StartRequest, Units, Workspace,
+};
+use crate::tune;
+
+/// A gap below this share of the Laplacian's scale cannot be told from rounding.
+const UNRESOLVED: f64 = 1e-12;
+
+/// One trajectory's eigensolver and its latest result.
+#[derive(Default)]
+struct Tracker {
+    solver: Option<Eigensolver>,
+    spectrum: Arc<Spectrum>,
+    weights: Vec<f64>,
+}
+
+impl Ambiguity {
+    /// Eigenvalues k and k + 1, counted from 0.
+    pub(super) fn pair(&self) -> Range<usize> {
+        self.k - 1..self.k + 1
+    }
+
+    /// Below the number of components, both eigenvalues are 0 whatever the weights.
+    pub(super) fn is_trivial(&self) -> bool {
+        self.k < self.model().structure.components
+    }
+
+    /// The input's eigenpairs, from the last null vector up to a little past the family's pairs.
+    pub(super) fn input(&self, workspace: &Workspace) -> Result<&Input, Error> {
+        let model = self.model();
+        if let Some(input) = model.input.get() {
+            return Ok(input);
+        }
+        // Solved outside the lock, which a thread that waits for others' tasks must not hold.
+        let (first, last) = (model.structure.components - 1, *self.family.end());
+        let (window, focus) =
+            (first..(last + 2).min(model.order()), first.max(self.family.start() - 1)..last + 1);
+        let mut solver = Eigensolver::default();
+        let spectrum = Arc::new(model.solve_fully(
+            &mut solver,
+            &model.changed(&[]),
+            window,
+            focus,
+            &workspace.stop,
+        )?);
+        Ok(model.input.get_or_init(|| Input { spectrum, warm: solver.warm }))
+    }
+
+    pub(super) fn gap_in(&self, spectrum: &Spectrum) -> f64 {
+        (spectrum.value(self.k) - spectrum.value(self.k - 1)).max(0.0)
+    }
+
+    /// Solves for `weights`, warm from the trajectory's last solve or else from the input's.
+    fn track(
+        &self,
+        weights: &Weights,
+        confirm: bool,
+        workspace: &mut Workspace,
+    ) -> Result<Spectrum, Error> {
+        let (model, input) = (self.model(), self.input(workspace)?);
+        let (stop, tolerance) =
+            (workspace.stop.clone(), self.tolerance(self.gap_in(&input.spectrum)));
+        let accuracy = if confirm { 0.0 } else { workspace.accuracy() };
+        let reach = usize::from(!confirm && tune("CURV", 1.0) > 0.0);
+        let request = Request {
+            window: self.k.saturating_sub(1 + reach)..(self.k + 1 + reach).min(model.order()),
+            focus: self.pair(),
+            gap_share: tune("GAPSHARE", 0.01),
+            errors: [0.1 * tolerance, accuracy],
+            stop: &|| stop.is_due(),
+        };
+        let solver = workspace
+            .state::<Tracker>()
+            .solver
+            .get_or_insert_with(|| Eigensolver::from(input.warm.clone()));
+        Ok(match confirm {
+            true => {
+                solver.solve_confirmed(&model.structure, weights.pencil(), &request, tolerance)?
+            }
+            false => solver.solve(&model.structure, weights.pencil(), &request)?,
+        })
+    }
+
+    /// The most that a witness's gap may be, given the input's.
+    pub(super) fn allowed_gap(&self, initial: f64) -> f64 {
+        let model = self.model();
+        let rounding = if model.normalized { 3e-11 } else { 3e-13 };
+        (1e-6 * initial).max(rounding * model.scale).min(1e-9 * model.scale)
+    }
+}
+
+impl Problem for Ambiguity {
+    fn dimension(&self) -> usize {
+        self.model().edge_of.len()
+    }
+
+    fn prepare(&self, workspace: &mut Workspace) -> Result<(), Error> {
+        self.laplacian.admit(&self.graph)?;
+        if self.is_trivial() { Ok(()) } else { self.input(workspace).map(drop) }
+    }
+
+    fn functional(
+        &self,
+        x: &[f64],
+        gradient: &mut [f64],
+        workspace: &mut Workspace,
+    ) -> Result<f64, Error> {
+        gradient.fill(0.0);
+        if self.is_trivial() {
+            return Ok(0.0);
+        }
+        let (model, k) = (self.model(), self.k);
+        let weights = model.changed(x);
+        let spectrum = match x.iter().all(|&x| x == 0.0) {
+            true => self.input(workspace)?.spectrum.clone(),
+            false => Arc::new(self.track(&weights, false, workspace)?),
+        };
+        for (index, sign) in [(k, 1.0), (k - 1, -1.0)] {
+            model.add_coupling(
+                gradient,
+                sign,
+                [spectrum.vector(index); 2],
+                spectrum.value(index),
+                &weights.values,
+            );
+        }
+        let (gap, tracker) = (self.gap_in(&spectrum), workspace.state::<Tracker>());
+        (tracker.spectrum, tracker.weights) = (spectrum, weights.values);
+        Ok(gap)
+    }
+
+    /// The 2×2 block of L on the pair must be a multiple of the identity, so its off-diagonal
+    /// entry is a second equation.
+    fn extra_equations(
+        &self,
+        _: &[f64],
+        equations: &mut Equations,
+        workspace: &mut Workspace,
+    ) -> Result<(), Error> {
+        let Tracker { spectrum, weights, .. } = workspace.state::<Tracker>();
+        let (model, k) = (self.model(), self.k);
+        if spectrum.indices().is_empty() {
+            return Ok(());
+        }
+        let vectors = |a: usize, b: usize| [spectrum.vector(a), spectrum.vector(b)];
+        let middle = 0.5 * (spectrum.value(k - 1) + spectrum.value(k));
+        model.add_coupling(equations.add(), 2.0, vectors(k - 1, k), middle, weights);
+        // A near neighbour repels the far end of the pair, which curves the gap upward.
+        let initial = model.input.get().map_or(0.0, |input| self.gap_in(&input.spectrum));
+        for (inner, outer) in [(k, k.wrapping_sub(2)), (k - 1, k + 1)] {
+            if !spectrum.indices().contains(&outer)
+                || outer < model.structure.components
+                || k == model.structure.components
+            {
+                continue;
+            }
+            let separation =
+                (spectrum.value(inner) - spectrum.value(outer)).abs().max(1e-6 * initial);
+            if separation < tune("CURV", 1.0) * initial {
+                let mut row = vec![0.0; self.dimension()];
+                model.add_coupling(
+                    &mut row,
+                    (2.0 / separation).sqrt(),
+                    vectors(inner, outer),
+                    spectrum.value(inner),
+                    weights,
+                );
+                equations.curvatures.push(row);
+            }
+        }
+        Ok(())
+    }
+
+    fn metric(&self, x: &[f64]) -> Metric {
+        self.model().metric(x)
+    }
+
+    fn size(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        self.model().size(x, gradient)
+    }
+
+    fn bounds(&self) -> Bounds {
+        self.model().bounds.clone()
+    }
+
+    fn start(
+        &self,
+        request: &StartRequest<'_>,
+        workspace: &mut Workspace,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        if self.is_trivial() { Ok(None) } else { self.propose(request, workspace).map(Some) }
+    }
+
+    /// About a second on a small graph, and a few trajectories on the largest.
+    fn search_budget(&self) -> Budget {
+        let model = self.model();
+        let step =
+            if model.has_curved_size() { 3000.0 } else { 300.0 } * model.weights.len() as f64;
+        let cost = model.structure.cost(self.k + 2) + step;
+        let budget = Budget::evaluations(
+            (tune("BUDGET", 1.0) * (5e6 / cost.sqrt()).clamp(60.0, 3000.0)) as u64,
+        );
+        if model.order() + model.weights.len() > 300_000 { budget.sequential() } else { budget }
+    }
+
+    fn lower_bound(&self, workspace: &mut Workspace) -> Result<f64, Error> {
+        if self.is_trivial() { Ok(0.0) } else { self.best_lower_bound(workspace) }
+    }
+
+    fn known_witness(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
+        Ok(self.least_cut(workspace).witness.clone().or_else(|| self.model().split(self.k + 1)))
+    }
+
+    /// A third of what a witness is allowed, which leaves room for the check's own error.
+    fn tolerance(&self, initial: f64) -> f64 {
+        let unresolved = UNRESOLVED * self.model().scale;
+        if initial <= unresolved { unresolved } else { self.allowed_gap(initial) / 3.0 }
+    }
+
+    fn verify(&self, x: &[f64], workspace: &mut Workspace) -> Result<f64, Error> {
+        let weights = self.model().changed(x);
+        match self.model().gap_bound_by_pieces(&weights, self.k + 1) {
+            bound if bound <= 1e-11 * f64::from(self.model().normalized) => Ok(bound),
+            _ => Ok(self.gap_in(&self.track(&weights, true, workspace)?)),
+        }
+    }
+
+    fn witness(&self, x: &[f64]) -> Vec<f64> {
+        self.model().export(&self.graph, x)
+    }
+
+    fn units(&self) -> Units {
+        Units::new(self.model().size_unit(), self.model().value_unit())
+    }
+}
