@@ -1,15 +1,39 @@
 //! `nearflow info`: what was read.
 
-use std::io::{self, Write};
-
-use nearflow::Graph;
 use nearflow::io::terminal_safe;
+use nearflow::{Graph, Laplacian};
 use serde::Serialize;
 
+use crate::choice::one_of;
+use crate::exit::{Failure, Outcome, Result};
+use crate::input::Input;
+use crate::output::{FORMAT_VERSION, Output};
+use crate::problem::LAPLACIANS;
+use crate::table::{columns, digits, number};
+
 const NAMES_SHOWN: usize = 5;
+const EIGENVALUES_SHOWN: usize = 6;
+/// Past this size the eigenvalues take far longer than the reading, so they wait to be asked for.
+const QUICK_EDGES: usize = 200_000;
+
+#[derive(Debug, clap::Args)]
+pub struct Info {
+    /// How many of the lowest eigenvalues to show; 0 skips them [default: 6, up to 200,000 edges]
+    #[arg(long, value_name = "N")]
+    eigenvalues: Option<usize>,
+    /// Whose eigenvalues to show
+    #[arg(long, value_name = "KIND", default_value = "unnormalized")]
+    #[arg(value_parser = one_of::<Laplacian>(LAPLACIANS))]
+    laplacian: Laplacian,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    output: Output,
+}
 
 #[derive(Serialize)]
-pub struct Info<'a> {
+struct Facts<'a> {
+    format_version: u32,
     format: &'a str,
     vertices: usize,
     edges: usize,
@@ -18,16 +42,18 @@ pub struct Info<'a> {
     total_weight: f64,
     min_weight: Option<f64>,
     max_weight: Option<f64>,
+    eigenvalues: Option<Vec<f64>>,
     notes: &'a [String],
-    #[serde(skip)]
-    graph: &'a Graph,
 }
 
-impl<'a> Info<'a> {
-    pub fn new(graph: &'a Graph, format: &'a str, notes: &'a [String]) -> Self {
+impl Info {
+    pub fn run(self) -> Result {
+        let reading = self.input.read(self.output.quiet)?;
+        let graph = reading.value();
         let weights = graph.weights().iter().copied();
-        Self {
-            format,
+        let facts = Facts {
+            format_version: FORMAT_VERSION,
+            format: reading.format().name(),
             vertices: graph.vertex_count(),
             edges: graph.edge_count(),
             components: graph.component_count(),
@@ -35,41 +61,63 @@ impl<'a> Info<'a> {
             total_weight: weights.clone().fold(0.0, |sum, weight| sum + weight),
             min_weight: weights.clone().reduce(f64::min),
             max_weight: weights.reduce(f64::max),
-            notes,
-            graph,
-        }
+            eigenvalues: self.lowest_eigenvalues(graph)?,
+            notes: reading.notes(),
+        };
+        self.output.print(&facts, || facts.describe(graph))?;
+        Ok(Outcome::Done)
     }
 
-    pub fn print(&self, mut out: impl Write, json: bool) -> io::Result<()> {
-        if json {
-            serde_json::to_writer_pretty(&mut out, self)?;
-            return writeln!(out);
+    fn lowest_eigenvalues(&self, graph: &Graph) -> Result<Option<Vec<f64>>> {
+        let count = match self.eigenvalues {
+            Some(0) => return Ok(None),
+            Some(count) => count,
+            None if graph.edge_count() <= QUICK_EDGES => EIGENVALUES_SHOWN,
+            None => {
+                self.output.note("the graph is large: ask for eigenvalues with --eigenvalues N");
+                return Ok(None);
+            }
+        };
+        match self.laplacian.eigenvalues(graph, count).map_err(Failure::from) {
+            Err(Failure::Unsolved(cause)) => {
+                self.output.note(format!("the eigenvalues are left out: {cause}"));
+                Ok(None)
+            }
+            values => values.map(Some),
         }
-        writeln!(out, "format        {}", self.format)?;
-        writeln!(out, "vertices      {} ({})", self.vertices, self.first_names())?;
-        writeln!(out, "edges         {}", self.edges)?;
-        writeln!(out, "components    {}", self.components)?;
-        if self.isolated_vertices > 0 {
-            writeln!(out, "isolated      {}", self.isolated_vertices)?;
-        }
-        if let Some((least, most)) = self.min_weight.zip(self.max_weight) {
-            writeln!(out, "weights       {} to {}", short(least), short(most))?;
-        }
-        writeln!(out, "total weight  {}", short(self.total_weight))
-    }
-
-    fn first_names(&self) -> String {
-        let name = |vertex| terminal_safe(&self.graph.name(vertex)).chars().take(40).collect();
-        let mut names: Vec<String> = (0..self.vertices.min(NAMES_SHOWN)).map(name).collect();
-        if self.vertices > NAMES_SHOWN {
-            names.push("...".into());
-        }
-        names.join(", ")
     }
 }
 
-/// Ten significant digits, which hide the rounding of a sum.
-fn short(number: f64) -> String {
-    let rounded = format!("{number:.9e}").parse().unwrap_or(number);
-    format!("{rounded:?}").trim_end_matches(".0").to_owned()
+impl Facts<'_> {
+    fn describe(&self, graph: &Graph) -> String {
+        // Ten digits hide the rounding of a sum.
+        let weight = |weight| digits(weight, 10);
+        let range = self.min_weight.zip(self.max_weight);
+        let list =
+            |values: &Vec<f64>| values.iter().copied().map(number).collect::<Vec<_>>().join(", ");
+        let rows = [
+            ("format", Some(self.format.into())),
+            ("vertices", Some(format!("{} ({})", self.vertices, first_names(graph)))),
+            ("edges", Some(self.edges.to_string())),
+            ("components", Some(self.components.to_string())),
+            ("isolated", (self.isolated_vertices > 0).then(|| self.isolated_vertices.to_string())),
+            (
+                "weights",
+                range.map(|(least, most)| format!("{} to {}", weight(least), weight(most))),
+            ),
+            ("total weight", Some(weight(self.total_weight))),
+            ("eigenvalues", self.eigenvalues.as_ref().map(list)),
+        ];
+        let rows = rows.into_iter().filter_map(|(label, value)| Some([label.into(), value?]));
+        columns(&rows.collect::<Vec<_>>())
+    }
+}
+
+fn first_names(graph: &Graph) -> String {
+    let name = |vertex| terminal_safe(&graph.name(vertex)).chars().take(40).collect();
+    let mut names: Vec<String> = (0..graph.vertex_count().min(NAMES_SHOWN)).map(name).collect();
+    if graph.vertex_count() > NAMES_SHOWN {
+        names.push("...".into());
+    }
+    names.join(", ")
 }

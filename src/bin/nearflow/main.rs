@@ -1,41 +1,80 @@
 //! The command line.
 
+#![forbid(unsafe_code)]
+
+mod choice;
+mod distance;
+mod exit;
 mod info;
 mod input;
+mod output;
+mod problem;
+mod progress;
+mod ranking;
+mod select;
+mod solver;
+mod summary;
+mod table;
+mod verify;
+mod watch;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-use nearflow::io::{Error, ErrorKind};
+use clap::{CommandFactory, Parser};
+use exit::{Outcome, Result};
 
+const AFTER_HELP: &str = "\
+Examples:
+  nearflow distance karate.mtx -k 2 --witness nearest.mtx
+  nearflow verify karate.mtx nearest.mtx -k 2
+  nearflow select karate.mtx -k 2..6
+
+Exit status: 0 done; 1 no witness found, or the witness fails; 2 bad input or usage.";
+
+/// How far a graph is from one whose spectral clustering is ambiguous, and other matrix nearness
+/// problems
 #[derive(Parser)]
-#[command(version, about)]
+#[command(name = "nearflow", version, propagate_version = true, after_help = AFTER_HELP)]
 enum Command {
-    /// Say what was read: vertices, edges and components
-    Info {
-        #[command(flatten)]
-        input: input::Input,
-        /// Print JSON
-        #[arg(long)]
-        json: bool,
-        /// Print no notes
-        #[arg(long)]
-        quiet: bool,
+    /// Say what was read: vertices, edges, components and the lowest eigenvalues
+    Info(info::Info),
+    /// Find the least change of the weights that makes k clusters ambiguous
+    ///
+    /// The distance to ambiguity is the size of the least change that makes Laplacian eigenvalues
+    /// k and k + 1 meet. The changed graph is the witness. Ctrl-C gives the best one so far.
+    Distance(distance::Distance),
+    /// Compare the distances of a range of k, and name the most stable
+    Select(select::Select),
+    /// Check a witness afresh, and print its size
+    Verify(verify::Verify),
+    /// Print the solver's settings as JSON, to store for --settings
+    Settings(solver::SolverOptions),
+    /// Print a script that completes nearflow's options in a shell
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
     },
 }
 
-fn run(Command::Info { input, json, quiet }: Command) -> Result<(), Error> {
-    let reading = input.read(quiet)?;
-    let info = info::Info::new(reading.value(), reading.format().name(), reading.notes());
-    Ok(info.print(std::io::stdout().lock(), json)?)
+impl Command {
+    fn run(self) -> Result {
+        match self {
+            Self::Info(command) => command.run(),
+            Self::Distance(command) => command.run(),
+            Self::Select(command) => command.run(),
+            Self::Verify(command) => command.run(),
+            Self::Settings(options) => {
+                output::print_json(&options.to_settings()?).map(|()| Outcome::Done)
+            }
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "nearflow", &mut script);
+                output::print(&script).map(|()| Outcome::Done)
+            }
+        }
+    }
 }
 
 fn main() -> ExitCode {
-    match run(Command::parse()) {
-        Err(error) if error.kind() != ErrorKind::ClosedPipe => {
-            eprintln!("error: {error}");
-            ExitCode::from(2)
-        }
-        _ => ExitCode::SUCCESS,
-    }
+    exit::conclude(Command::parse().run())
 }

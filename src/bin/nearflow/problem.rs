@@ -1,0 +1,80 @@
+//! The options that say which distance to ambiguity is meant.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use nearflow::clustering::Selector;
+use nearflow::io::read_edges;
+use nearflow::{Ambiguity, Graph, Laplacian, Norm};
+
+use crate::choice::one_of;
+use crate::exit::Result;
+use crate::output::Output;
+
+pub const LAPLACIANS: &[(&str, &str)] =
+    &[("unnormalized", "D - W"), ("normalized", "I - D^(-1/2) W D^(-1/2)")];
+const NORMS: &[(&str, &str)] = &[
+    ("laplacian", "Frobenius norm of the change in the Laplacian"),
+    ("weights", "Frobenius norm of the change in the weight matrix"),
+];
+
+#[derive(Debug, clap::Args)]
+pub struct ProblemOptions {
+    /// Whose eigenvalues must meet
+    #[arg(long, help_heading = "Problem", value_name = "KIND", default_value = "unnormalized")]
+    #[arg(value_parser = one_of::<Laplacian>(LAPLACIANS))]
+    pub laplacian: Laplacian,
+    /// How a change is measured
+    #[arg(long, help_heading = "Problem", default_value = "laplacian")]
+    #[arg(value_parser = one_of::<Norm>(NORMS))]
+    pub norm: Norm,
+    /// Let only these edges change: pairs, named as in the input
+    #[arg(long, help_heading = "Problem", value_name = "FILE")]
+    pub edges: Option<PathBuf>,
+}
+
+impl ProblemOptions {
+    pub fn ambiguity(&self, graph: &Graph, k: usize, output: Output) -> Result<Ambiguity> {
+        let problem = Ambiguity::new(graph, k)?.laplacian(self.laplacian).norm(self.norm);
+        Ok(match self.free_edges(graph, output)? {
+            Some(pairs) => problem.free_edges(pairs)?,
+            None => problem,
+        })
+    }
+
+    /// Without a range, the library's default holds.
+    pub fn selector(
+        &self,
+        graph: &Graph,
+        range: Option<RangeInclusive<usize>>,
+        output: Output,
+    ) -> Result<Selector> {
+        let mut selector = Selector::new(graph)?.laplacian(self.laplacian).norm(self.norm);
+        if let Some(range) = range {
+            selector = selector.range(range);
+        }
+        Ok(match self.free_edges(graph, output)? {
+            Some(pairs) => selector.free_edges(pairs)?,
+            None => selector,
+        })
+    }
+
+    fn free_edges(&self, graph: &Graph, output: Output) -> Result<Option<Vec<(usize, usize)>>> {
+        let Some(path) = &self.edges else { return Ok(None) };
+        let reading = read_edges(path, graph)?;
+        output.notes(reading.notes());
+        Ok(Some(reading.into_value()))
+    }
+}
+
+/// Parses a number of clusters. The library knows its upper limit.
+pub fn parse_k(text: &str) -> std::result::Result<usize, String> {
+    text.trim().parse().map_err(|_| "k is a whole number from 1 to n - 1, for n vertices".into())
+}
+
+/// Parses `K`, `A..B` or `A..=B`. Both ends are included.
+pub fn parse_range(text: &str) -> std::result::Result<RangeInclusive<usize>, String> {
+    let (first, last) = text.split_once("..=").or(text.split_once("..")).unwrap_or((text, text));
+    let range = parse_k(first).and_then(|first| Ok(first..=parse_k(last)?));
+    range.map_err(|cause| format!("{cause}, and a range is written as 2..10"))
+}

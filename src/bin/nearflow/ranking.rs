@@ -1,0 +1,75 @@
+//! A selection in words: which k wins, and how sure that is.
+
+use nearflow::Status;
+use nearflow::clustering::Selection;
+
+use crate::table::digits;
+
+/// A lead below this factor is within what more search often finds.
+const NARROW_LEAD: f64 = 1.05;
+
+/// The winner, its lead, and the gap's choice.
+pub fn conclusion(selection: &Selection) -> String {
+    let Some(best) = selection.best_k else {
+        return "No k in the range has a positive distance.\n".into();
+    };
+    let infeasible = selection.solution(best).is_some_and(|best| best.status == Status::Infeasible);
+    let lead = match lead(selection) {
+        _ if infeasible => ": no allowed change makes it ambiguous".into(),
+        Some((k, lead)) if lead >= 2.0 => {
+            format!(", at {} times the distance of k = {k}", digits(lead, 3))
+        }
+        Some((k, lead)) if lead >= 1.0001 => {
+            format!(", {}% ahead of k = {k}", digits(100.0 * (lead - 1.0), 2))
+        }
+        Some((k, _)) => format!(", level with k = {k}"),
+        None => String::new(),
+    };
+    let proof = match selection.proven {
+        _ if selection.results.len() == 1 => "It is the only k in the range.",
+        true => "This is proven: its lower bound exceeds every other distance.",
+        false => "This is not proven: the distances are upper bounds.",
+    };
+    let by_gap = match selection.best_k_by_gap {
+        Some(k) if k == best => "The spectral gap agrees.\n".into(),
+        Some(k) => format!("The spectral gap would choose k = {k}.\n"),
+        None => String::new(),
+    };
+    format!("The most stable is k = {best}{lead}.\n{proof}\n{by_gap}")
+}
+
+/// Reasons to doubt the winner, each with what to do.
+pub fn cautions(selection: &Selection, vertices: usize) -> Vec<String> {
+    let mut cautions = Vec::new();
+    let having = |status| {
+        let results = selection.results.iter().filter(|result| result.solution.status == status);
+        let ks: Vec<_> = results.map(|result| result.k.to_string()).collect();
+        (!ks.is_empty()).then(|| ks.join(", "))
+    };
+    if let Some(ks) = having(Status::Stopped) {
+        cautions.push(format!("the search was stopped for k = {ks}, so the choice may change"));
+    }
+    if let Some(ks) = having(Status::NoWitnessFound) {
+        cautions.push(format!("k = {ks} found no witness and is left out, but may be more stable"));
+    }
+    let (Some(best), [first, .., last]) = (selection.best_k, &selection.results[..]) else {
+        return cautions;
+    };
+    if let Some((k, _)) = lead(selection).filter(|lead| lead.1 < NARROW_LEAD && !selection.proven) {
+        cautions.push(format!("k = {best} barely leads k = {k}; more search could reverse them"));
+    }
+    if (best == last.k && best + 1 < vertices) || (best == first.k && best > 2) {
+        cautions.push(format!("k = {best} is at the end of the range; widen it with -k"));
+    }
+    cautions
+}
+
+/// The runner-up, and the winner's distance over its distance.
+fn lead(selection: &Selection) -> Option<(usize, f64)> {
+    let best = selection.best_k?;
+    let others = selection.results.iter().filter(|result| result.k != best);
+    let distances = others.filter_map(|result| Some((result.k, result.solution.distance?)));
+    let (k, second) = distances.max_by(|one, other| one.1.total_cmp(&other.1))?;
+    let first = selection.solution(best)?.distance?;
+    (second > 0.0).then_some((k, first / second))
+}
