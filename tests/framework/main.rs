@@ -1,6 +1,8 @@
 //! The framework on every problem, and the problems on a square matrix.
 
 mod checker;
+#[cfg(feature = "cli")]
+mod command_line;
 mod control;
 #[allow(dead_code, reason = "the example's main")]
 #[path = "../../examples/custom_problem.rs"]

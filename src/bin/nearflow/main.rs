@@ -7,6 +7,7 @@ mod distance;
 mod exit;
 mod info;
 mod input;
+mod matrix;
 mod output;
 mod problem;
 mod progress;
@@ -47,6 +48,10 @@ enum Command {
     Select(select::Select),
     /// Check a witness afresh, and print its size
     Verify(verify::Verify),
+    /// Find the least change that gives a stable matrix an eigenvalue on the imaginary axis
+    Instability(matrix::MatrixCommand),
+    /// Find the least change that makes a square matrix singular
+    Singularity(matrix::MatrixCommand),
     /// Print the solver's settings as JSON, to store for --settings
     Settings(solver::SolverOptions),
     /// Print a script that completes nearflow's options in a shell
@@ -63,6 +68,8 @@ impl Command {
             Self::Distance(command) => command.run(),
             Self::Select(command) => command.run(),
             Self::Verify(command) => command.run(),
+            Self::Instability(command) => command.instability(),
+            Self::Singularity(command) => command.singularity(),
             Self::Settings(options) => {
                 output::print_json(&options.to_settings()?).map(|()| Outcome::Done)
             }

@@ -1,0 +1,91 @@
+//! `nearflow instability` and `nearflow singularity`.
+
+use std::process::{Command, Output};
+
+use approx::assert_relative_eq;
+use nearflow::io::read_matrix;
+use nearflow::nalgebra::dmatrix;
+use nearflow::{Solution, Status};
+use tempfile::TempDir;
+
+fn folder() -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, text) in [
+        ("a.txt", "2 1\n3 5\n"),
+        ("corner.mtx", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n2 2\n"),
+        ("oscillator.csv", "0,1\n-4,-0.2\n"),
+        ("triangular.txt", "-1 7\n0 -2\n"),
+        ("above.txt", "0 1\n0 0\n"),
+        ("wide.mtx", "%%MatrixMarket matrix coordinate real general\n2 3 1\n1 1 4\n"),
+        ("one.mtx", "%%MatrixMarket matrix array complex general\n1 1\n-3 4\n"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    folder
+}
+
+fn run(folder: &TempDir, arguments: &str) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_nearflow"));
+    command.current_dir(folder).args(arguments.split(' ')).output().unwrap()
+}
+
+fn solve(folder: &TempDir, arguments: &str, code: i32) -> Solution {
+    let output = run(folder, &format!("{arguments} --json"));
+    assert_eq!(output.status.code(), Some(code), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn options_choose_the_problem() {
+    let folder = folder();
+    for (arguments, expected) in [
+        ("singularity a.txt", dmatrix![2.0, 1.0; 3.0, 5.0].singular_values().min()),
+        ("singularity a.txt --mask corner.mtx --integrator dopri5", 3.5),
+        ("singularity one.mtx", 5.0),
+        ("instability one.mtx", 3.0),
+        ("instability oscillator.csv --changes real", 0.2 / 2f64.sqrt()),
+        ("instability triangular.txt --pattern", 1.0),
+        ("instability a.txt", 0.0),
+    ] {
+        let found = solve(&folder, arguments, 0);
+        assert_relative_eq!(found.distance.unwrap(), expected, max_relative = 1e-6);
+    }
+}
+
+#[test]
+fn the_witness_reads_back_at_distance_zero() {
+    let folder = folder();
+    for (command, input, witness) in
+        [("instability", "oscillator.csv", "w.mtx"), ("singularity", "a.txt", "w.csv")]
+    {
+        let found = solve(&folder, &format!("{command} {input} --witness {witness}"), 0);
+        let read = |name| read_matrix(folder.path().join(name)).unwrap().into_value();
+        let size = (read(witness) - read(input)).norm();
+        assert_relative_eq!(size, found.distance.unwrap(), max_relative = 1e-12);
+        assert!(solve(&folder, &format!("{command} {witness}"), 0).distance.unwrap() < 1e-9);
+    }
+}
+
+#[test]
+fn no_witness_gives_status_one_and_no_file() {
+    let folder = folder();
+    let found = solve(&folder, "instability triangular.txt --mask above.txt --witness w.mtx", 1);
+    assert_eq!(found.status, Status::Infeasible);
+    assert!(!folder.path().join("w.mtx").exists());
+}
+
+#[test]
+fn bad_input_gives_status_two_and_its_cause() {
+    let folder = folder();
+    for (arguments, cause) in [
+        ("singularity wide.mtx", "square"),
+        ("instability a.txt --mask one.mtx", "the mask is 1 by 1"),
+        ("instability a.txt --pattern --mask corner.mtx", "cannot be used with"),
+        ("singularity a.txt --witness a.txt", "replace an input"),
+        ("singularity - --mask -", "standard input"),
+    ] {
+        let output = run(&folder, arguments);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && message.contains(cause), "{message}");
+    }
+}
