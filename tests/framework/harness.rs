@@ -1,8 +1,9 @@
 //! Every problem under every integrator, constraint and metric.
 
+use nearflow::graph::generators::reduced_chain;
 use nearflow::nearness::check_problem;
 use nearflow::problems::{Changes, Instability, Singularity};
-use nearflow::{FlowMetric, Problem, Solver, Status};
+use nearflow::{Ambiguity, FlowMetric, Laplacian, Norm, Problem, Solver, Status};
 
 use crate::epidemic::{Epidemic, distance_by_projections};
 use crate::support::*;
@@ -68,4 +69,34 @@ fn instability() {
         strategies_agree(&problem);
         strategies_agree(&problem.mask(&random_mask(4, seed)).unwrap());
     }
+}
+
+/// A chain of three pairs at k = 3, with all edges free and with two of them fixed.
+fn ambiguity(laplacian: Laplacian, norm: Norm) {
+    let graph = reduced_chain(3, 20.0).unwrap();
+    let problem = Ambiguity::new(&graph, 3).unwrap().laplacian(laplacian).norm(norm);
+    strategies_agree(&problem);
+    let free =
+        graph.edges().map(|(i, j, _)| (i, j)).filter(|pair| ![(2, 4), (3, 5)].contains(pair));
+    strategies_agree(&problem.free_edges(free).unwrap());
+}
+
+#[test]
+fn ambiguity_by_default() {
+    ambiguity(Laplacian::Unnormalized, Norm::Laplacian);
+}
+
+#[test]
+fn ambiguity_under_the_weight_norm() {
+    ambiguity(Laplacian::Unnormalized, Norm::Weights);
+}
+
+#[test]
+fn normalized_ambiguity() {
+    ambiguity(Laplacian::Normalized, Norm::Laplacian);
+}
+
+#[test]
+fn normalized_ambiguity_under_the_weight_norm() {
+    ambiguity(Laplacian::Normalized, Norm::Weights);
 }
