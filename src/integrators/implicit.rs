@@ -26,6 +26,10 @@ struct Memory {
     inertia: f64,
     /// |ν|, the length of the equations' multipliers: 1/κ.
     force: f64,
+    /// The multipliers' direction among the first two equations at the latest point.
+    angle: f64,
+    /// The least inertia, which a rejection raises and each step lowers.
+    caution: f64,
     recent: Vec<Merit>,
     weight: f64,
 }
@@ -78,9 +82,19 @@ impl Integrator for Implicit {
         if !entering {
             memory.recent.push(Merit::at(from));
         }
-        let mut force_limit = f64::INFINITY;
+        let (sine, cosine) = (0.5 * memory.angle).sin_cos();
+        let mix =
+            |[a, b]: &[Vec<f64>; 2]| a.iter().zip(b).map(|(a, b)| cosine * a + sine * b).collect();
+        let curvatures: Vec<Vec<f64>> =
+            from.equations.curvatures.iter().filter(|_| memory.force > 0.0).map(mix).collect();
+        // More inertia must shorten the step, not call up a force that makes up for it.
+        let mut force_limit = if memory.caution > 0.05 {
+            crate::tune("FLIM", 2.0) * memory.force
+        } else {
+            f64::INFINITY
+        };
         for rejected in 0..MAX_REJECTIONS {
-            let found = model_step(flow, from, memory, force_limit);
+            let found = model_step(flow, from, memory, &curvatures, force_limit);
             let multipliers = &found.multipliers[..from.rows().count()];
             let force = norm(multipliers).max(f64::MIN_POSITIVE);
             let trial = flow.evaluate(found.point)?;
@@ -101,24 +115,42 @@ impl Integrator for Implicit {
                     from.equations.curvatures.len()
                 );
             }
-            if !entering && Merit::at(&trial).under(force) > allowed + noise {
-                memory.inertia = 4.0 * memory.inertia + 3.0;
+            let fails =
+                |point: &Point| !entering && Merit::at(point).under(force) > allowed + noise;
+            if fails(&trial) {
+                memory.inertia =
+                    if memory.inertia < 0.0 { 0.0 } else { 4.0 * memory.inertia + 3.0 };
                 force_limit = force_limit.min(1.5 * force);
                 continue;
             }
             let held_back = force > 0.99 * force_limit;
             let left = (1.0 + memory.inertia) * found.length / trial.size.max(f64::MIN_POSITIVE);
-            let duration = force / (memory.inertia * unit);
+            let duration = force / (memory.inertia.max(0.0) * unit);
+            let turned = turn_to(from, &trial, multipliers).unwrap_or_default();
             if found.length > 0.0 {
-                let curvature = lagrangian_curvature(from, &trial, multipliers, memory.force);
                 let change = moved(&trial.x, -1.0, &from.x);
-                let square = match flow.metric {
-                    FlowMetric::Problem => found.length * found.length,
-                    FlowMetric::Euclidean => unit * dot(&change, &change),
+                let slope = |point: &Point, multipliers: &[f64]| {
+                    let rows = point.rows().zip(multipliers);
+                    dot(&point.normal, &change)
+                        + rows.map(|(row, multiplier)| multiplier * dot(row, &change)).sum::<f64>()
                 };
-                let inertia = (curvature - found.length * found.length) / square;
-                memory.inertia = if inertia > 0.0 { inertia.min(MAX_INERTIA) } else { 0.0 };
+                let bent: f64 = curvatures.iter().map(|row| dot(row, &change).powi(2)).sum();
+                let modelled = found.length * found.length + memory.force.min(force_limit) * bent;
+                let (square, least) = match flow.metric {
+                    FlowMetric::Problem => (found.length * found.length, crate::tune("MININ", 0.0)),
+                    FlowMetric::Euclidean => (unit * dot(&change, &change), 0.0),
+                };
+                let inertia =
+                    (slope(&trial, &turned) - slope(from, multipliers) - modelled) / square;
+                let least =
+                    if left < crate::tune("NEAR", 0.05) && rejected == 0 { least } else { 0.0 };
+                memory.caution = if rejected > 0 { memory.inertia } else { memory.caution }
+                    * crate::tune("CAUTION", 0.5);
+                let least = if memory.caution > 0.05 { memory.caution } else { least };
+                memory.inertia = inertia.max(least).min(MAX_INERTIA);
             }
+            memory.angle =
+                if let [first, second, ..] = turned[..] { second.atan2(first) } else { 0.0 };
             memory.force = force;
             let step = Step::to(trial, duration).after_rejecting(rejected);
             return Ok(
@@ -142,16 +174,16 @@ fn inertia_unit(flow: &Flow<'_>, from: &Point) -> f64 {
     }
 }
 
-fn model_step(flow: &mut Flow<'_>, from: &Point, memory: &Memory, force_limit: f64) -> Minimizer {
+fn model_step(
+    flow: &mut Flow<'_>,
+    from: &Point,
+    memory: &Memory,
+    curvatures: &[Vec<f64>],
+    force_limit: f64,
+) -> Minimizer {
     let mut rows = from.linearization();
-    if memory.force > 0.0 {
-        let softness = Some(1.0 / memory.force.min(force_limit));
-        rows.extend(from.equations.curvatures.iter().map(|gradient| Row {
-            gradient,
-            residual: 0.0,
-            softness,
-        }));
-    }
+    let softness = Some(1.0 / memory.force.min(force_limit));
+    rows.extend(curvatures.iter().map(|gradient| Row { gradient, residual: 0.0, softness }));
     let (damping, ridge) = match flow.metric {
         FlowMetric::Problem => (1.0 + memory.inertia, 0.0),
         FlowMetric::Euclidean => (1.0, memory.inertia * inertia_unit(flow, from)),
@@ -174,22 +206,9 @@ fn model_step(flow: &mut Flow<'_>, from: &Point, memory: &Memory, force_limit: f
     .minimize(&mut flow.scratch)
 }
 
-/// ΔᵀHΔ for the Hessian H of size²/2 + ν·r, by differences, less what the model already has.
-fn lagrangian_curvature(from: &Point, to: &Point, multipliers: &[f64], modelled_force: f64) -> f64 {
-    let change = moved(&to.x, -1.0, &from.x);
-    let slopes =
-        |point: &Point| DVector::from_vec(point.rows().map(|row| dot(row, &change)).collect());
-    let (before, after) = (slopes(from), slopes(to));
-    let of_size = dot(&to.normal, &change) - dot(&from.normal, &change);
-    let modelled: f64 = from.equations.curvatures.iter().map(|row| dot(row, &change).powi(2)).sum();
-    let turned = turn_back(from, to).map(|turn| turn * after - before);
-    of_size + turned.map_or(0.0, |turned| dot(multipliers, turned.as_slice()))
-        - modelled_force * modelled
-}
-
-/// The equations spin freely near the cone's tip. This is the orthogonal matrix that best maps
-/// those at `to` onto those at `from`.
-fn turn_back(from: &Point, to: &Point) -> Option<DMatrix<f64>> {
+/// The equations spin freely near the cone's tip. This carries multipliers from those at `from`
+/// to those at `to`, by the orthogonal matrix that best maps the ones onto the others.
+fn turn_to(from: &Point, to: &Point, multipliers: &[f64]) -> Option<Vec<f64>> {
     let (old, new): (Vec<_>, Vec<_>) = (from.rows().collect(), to.rows().collect());
     if old.len() != new.len() {
         return None;
@@ -197,5 +216,5 @@ fn turn_back(from: &Point, to: &Point) -> Option<DMatrix<f64>> {
     let overlaps = DMatrix::from_fn(old.len(), old.len(), |a, b| dot(old[a], new[b]));
     let finite = overlaps.iter().all(|overlap| overlap.is_finite());
     let factors = finite.then(|| overlaps.try_svd_unordered(true, true, f64::EPSILON, 200))??;
-    Some(factors.u? * factors.v_t?)
+    Some((factors.u? * factors.v_t?).tr_mul(&DVector::from_column_slice(multipliers)).data.into())
 }

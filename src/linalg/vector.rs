@@ -88,6 +88,15 @@ pub(crate) fn for_chunks<T: Send>(rows: &mut [T], kernel: impl Fn(usize, &mut [T
     });
 }
 
+/// The indices of `keys` from the least key up. Equal keys keep their order.
+pub(crate) fn ascending(keys: impl Iterator<Item = f64>) -> Vec<usize> {
+    fn sorted(mut keyed: Vec<(f64, usize)>) -> Vec<usize> {
+        keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        keyed.into_iter().map(|(_, index)| index).collect()
+    }
+    sorted(keys.zip(0..).collect())
+}
+
 /// A number in (-1, 1) that looks random and depends on `key` alone (the SplitMix64 finalizer).
 pub(crate) fn scrambled(key: u64) -> f64 {
     let mut bits = key.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);

@@ -156,8 +156,9 @@ pub(crate) fn validate(problem: &dyn Problem) -> Result<(), Error> {
 pub struct Equations {
     dimension: usize,
     pub(crate) rows: Vec<Vec<f64>>,
-    /// Each adds (row·Δ)²/2 to the model of F.
-    pub(crate) curvatures: Vec<Vec<f64>>,
+    /// With two equations whose multipliers point at the angle φ, each pair [a, b] adds
+    /// ((a cos φ/2 + b sin φ/2)·Δ)²/2 to the model of F.
+    pub(crate) curvatures: Vec<[Vec<f64>; 2]>,
 }
 
 impl Equations {

@@ -66,6 +66,7 @@ impl Trajectory<'_> {
 
     fn follow_flow(&mut self) -> Result<Rest, Error> {
         self.state.step_size = None;
+        let mut history = Vec::new();
         for _ in 0..self.plan.max_steps.div_ceil(STEPS_PER_RADIUS) {
             if !self.has_steps() {
                 break;
@@ -91,6 +92,12 @@ impl Trajectory<'_> {
                 self.multiplier = estimate.multiplier;
             }
             self.report(Stage::Step);
+            if self.plan.to_the_root {
+                history.push([0.5 * self.point.size.powi(2), self.point.value()]);
+                if self.has_stagnated(&history) {
+                    self.stationarity = 0.0;
+                }
+            }
             if self.stationarity <= self.needed_stationarity() {
                 return Ok(if self.has_vanished() { Rest::Vanished } else { Rest::Stationary });
             }
@@ -99,6 +106,25 @@ impl Trajectory<'_> {
             }
         }
         Ok(if self.has_vanished() { Rest::Vanished } else { Rest::OutOfSteps })
+    }
+
+    /// Where the problem is not smooth, steps can stay long while they gain nothing. The gain is
+    /// measured as the change in size²/2 that it is worth.
+    fn has_stagnated(&self, history: &[[f64; 2]]) -> bool {
+        let window = tune("WINDOW", 6.0) as usize;
+        let Some(split) = history.len().checked_sub(window).filter(|&split| split >= window) else {
+            return false;
+        };
+        let least = |points: &[[f64; 2]]| {
+            points
+                .iter()
+                .map(|[half_square, value]| half_square + value / self.multiplier)
+                .fold(f64::INFINITY, f64::min)
+        };
+        let gain =
+            (least(&history[..split]) - least(&history[split..])) / self.flow.radius().powi(2);
+        gain < (tune("GAIN", 0.1) * self.newton_share().min(0.1))
+            .max(tune("GAIN2", 5.0) * self.plan.inner_tolerance.powi(2))
     }
 
     /// Newton's step in ε, over ε.

@@ -33,6 +33,8 @@ pub(crate) struct Search<'a> {
     sizes: Vec<f64>,
     starts: usize,
     work: Work,
+    /// Eigensolves that count against the budget.
+    charged: u64,
     out_of_starts: bool,
     out_of_steps: bool,
     stopped: bool,
@@ -73,6 +75,7 @@ impl<'a> Search<'a> {
             sizes: Vec::new(),
             starts: 0,
             work: Work::default(),
+            charged: 0,
             out_of_starts: false,
             out_of_steps: false,
             stopped: false,
@@ -140,8 +143,7 @@ impl<'a> Search<'a> {
     pub fn spent(&self) -> f64 {
         let settings = &self.solver.settings;
         let budget = self.problem.search_budget().evaluations as f64 * settings.effort;
-        let by_work =
-            if self.starts == 0 { 0.0 } else { self.work.eigensolves as f64 / budget.max(1.0) };
+        let by_work = if self.starts == 0 { 0.0 } else { self.charged as f64 / budget.max(1.0) };
         settings.starts.map_or(by_work, |starts| self.starts as f64 / starts as f64)
     }
 
@@ -256,6 +258,9 @@ impl<'a> Search<'a> {
 
     fn absorb(&mut self, ending: Ending) -> Result<(), Error> {
         self.work += ending.work;
+        // One hard trajectory must not use up the whole search.
+        self.charged +=
+            ending.work.eigensolves.min((self.problem.search_budget().evaluations / 16).max(100));
         self.out_of_steps |= ending.exhausted;
         match ending.outcome {
             Ok(None) => {}

@@ -37,7 +37,7 @@ pub(super) struct Buffers {
     momentum_images: Vec<Panel>,
     spare: Vec<Panel>,
     front: Vec<Lanes>,
-    columns: Vec<f64>,
+
     ritz: RayleighRitz,
 }
 
@@ -263,12 +263,7 @@ impl Iteration<'_> {
                 self.scout(panel);
             }
             if let Some(preconditioner) = &self.warm.preconditioner {
-                preconditioner.apply(
-                    self.structure,
-                    panel,
-                    &mut self.buffers.front,
-                    &mut self.buffers.columns,
-                );
+                preconditioner.apply(self.structure, panel, &mut self.buffers.front);
             }
             self.deflate(panel);
         }

@@ -6,6 +6,7 @@ mod cholesky;
 mod panel;
 mod preconditioner;
 mod rayleigh_ritz;
+mod sampled;
 mod structure;
 #[cfg(test)]
 mod tests;

@@ -1,10 +1,9 @@
 //! Approximate inverses of a slightly shifted Laplacian.
 
-use approx_chol::input::{Laplacian, Sddm};
-use rayon::prelude::*;
+use super::sampled::SampledFactor;
 
 use super::Pencil;
-use super::panel::{Lanes, WIDTH};
+use super::panel::Lanes;
 use super::structure::{Method, Structure};
 use crate::linalg::vector::for_chunks;
 
@@ -16,7 +15,7 @@ enum Inverse {
     Jacobi(Vec<f64>),
     Exact(Vec<f64>),
     /// A randomized Cholesky factor without much fill.
-    Sampled(approx_chol::Factor<f64>),
+    Sampled(SampledFactor),
 }
 
 pub(super) struct Preconditioner {
@@ -49,13 +48,7 @@ impl Preconditioner {
                     .then_some(Inverse::Exact(factor))
             }
             _ if strong => {
-                let (from, to): (Vec<u32>, Vec<u32>) =
-                    pattern.ends.iter().map(|&[i, j]| (i, j)).unzip();
-                let matrix = Laplacian::weighted(pattern.order(), &from, &to, &weights);
-                let shifted = matrix.and_then(|matrix| Sddm::new(matrix, &surplus)).ok();
-                shifted
-                    .and_then(|shifted| approx_chol::factorize(shifted).ok())
-                    .map(Inverse::Sampled)
+                Some(Inverse::Sampled(SampledFactor::new(pattern, &weights, surplus.clone())))
             }
             _ => None,
         };
@@ -68,13 +61,7 @@ impl Preconditioner {
         matches!(self.inverse, Inverse::Jacobi(_))
     }
 
-    pub fn apply(
-        &self,
-        structure: &Structure,
-        x: &mut [Lanes],
-        front: &mut Vec<Lanes>,
-        columns: &mut Vec<f64>,
-    ) {
+    pub fn apply(&self, structure: &Structure, x: &mut [Lanes], front: &mut Vec<Lanes>) {
         match (&self.inverse, &structure.method) {
             (Inverse::Exact(factor), Method::Cholesky(analysis)) => {
                 analysis.solve(factor, x, front)
@@ -85,19 +72,7 @@ impl Preconditioner {
                     .zip(&inverse[first..])
                     .for_each(|(row, factor)| *row = row.map(|x| x * factor));
             }),
-            (Inverse::Sampled(factor), _) => {
-                let (n, stride) = (x.len(), x.len() + factor.scratch_len());
-                columns.resize(WIDTH * stride, 0.0);
-                columns.par_chunks_mut(stride).enumerate().for_each(|(lane, buffer)| {
-                    let (column, scratch) = buffer.split_at_mut(n);
-                    column.iter_mut().zip(&*x).for_each(|(entry, row)| *entry = row[lane]);
-                    // It fails only on buffers of the wrong length, and then leaves the column as it is.
-                    let _ = factor.solve_in_place(column, scratch);
-                });
-                for (index, row) in x.iter_mut().enumerate() {
-                    *row = std::array::from_fn(|lane| columns[lane * stride + index]);
-                }
-            }
+            (Inverse::Sampled(factor), _) => factor.solve(x),
         }
     }
 }

@@ -6,6 +6,7 @@ use super::model::{Model, Weights};
 use super::{Ambiguity, Norm};
 use crate::graph::components::{DisjointSets, count, label};
 use crate::linalg::quadratic::{Minimizer, Program, Scratch};
+use crate::linalg::vector::ascending;
 use crate::nearness::{Stop, Workspace};
 
 /// Up to this many groups of vertices, every cut is tried.
@@ -147,8 +148,7 @@ impl Model {
                 .flatten()
                 .for_each(|group| holds[group] += self.weight(variable).powi(2));
         }
-        let mut order: Vec<usize> = (0..self.order()).collect();
-        order.sort_by(|&a, &b| holds[groups[b]].total_cmp(&holds[groups[a]]));
+        let order = ascending(groups.iter().map(|&group| -holds[group]));
         let (mut joined, mut spare) =
             (DisjointSets::new(holds.len()), holds.len().checked_sub(pieces)?);
         for vertex in order {
@@ -186,9 +186,10 @@ impl Model {
         for (vertex, &piece) in labels.iter().enumerate() {
             masses[piece] += weights.mass.as_ref().map_or(1.0, |mass| mass[vertex]);
         }
-        let mut quotients: Vec<f64> =
+        let quotients: Vec<f64> =
             leaks.iter().zip(&masses).map(|(leak, mass)| 2.0 * leak / mass).collect();
-        quotients.sort_by(f64::total_cmp);
-        quotients.get(pieces - 1).copied().unwrap_or(f64::INFINITY)
+        ascending(quotients.iter().copied())
+            .get(pieces - 1)
+            .map_or(f64::INFINITY, |&piece| quotients[piece])
     }
 }

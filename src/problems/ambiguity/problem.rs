@@ -58,6 +58,12 @@ impl Ambiguity {
         (spectrum.value(self.k) - spectrum.value(self.k - 1)).max(0.0)
     }
 
+    /// Most trajectories end before the pair's neighbours are worth their cost.
+    fn may_be_crowded(&self, workspace: &Workspace) -> bool {
+        workspace.eigensolves >= tune("PATIENT", 16.0) as u64
+            && self.k > self.model().structure.components
+    }
+
     /// Solves for `weights`, warm from the trajectory's last solve or else from the input's.
     fn track(
         &self,
@@ -69,9 +75,14 @@ impl Ambiguity {
         let (stop, tolerance) =
             (workspace.stop.clone(), self.tolerance(self.gap_in(&input.spectrum)));
         let accuracy = if confirm { 0.0 } else { workspace.accuracy() };
-        let reach = usize::from(!confirm && tune("CURV", 1.0) > 0.0);
+        let below = if !confirm && self.may_be_crowded(workspace) {
+            tune("REACH", 3.0) as usize
+        } else {
+            0
+        };
+        let above = if model.structure.is_dense_for(self.k) { below } else { below.min(1) };
         let request = Request {
-            window: self.k.saturating_sub(1 + reach)..(self.k + 1 + reach).min(model.order()),
+            window: self.k.saturating_sub(1 + below)..(self.k + 1 + above).min(model.order()),
             focus: self.pair(),
             gap_share: tune("GAPSHARE", 0.01),
             errors: [0.1 * tolerance, accuracy],
@@ -145,6 +156,7 @@ impl Problem for Ambiguity {
         equations: &mut Equations,
         workspace: &mut Workspace,
     ) -> Result<(), Error> {
+        let crowded = self.may_be_crowded(workspace);
         let Tracker { spectrum, weights, .. } = workspace.state::<Tracker>();
         let (model, k) = (self.model(), self.k);
         if spectrum.indices().is_empty() {
@@ -155,25 +167,25 @@ impl Problem for Ambiguity {
         model.add_coupling(equations.add(), 2.0, vectors(k - 1, k), middle, weights);
         // A near neighbour repels the far end of the pair, which curves the gap upward.
         let initial = model.input.get().map_or(0.0, |input| self.gap_in(&input.spectrum));
-        for (inner, outer) in [(k, k.wrapping_sub(2)), (k - 1, k + 1)] {
-            if !spectrum.indices().contains(&outer)
-                || outer < model.structure.components
-                || k == model.structure.components
-            {
-                continue;
-            }
+        let neighbours = spectrum
+            .indices()
+            .filter(|&index| index >= model.structure.components && !self.pair().contains(&index));
+        for outer in neighbours.filter(|_| crowded) {
+            let (far, near, sign) = if outer < k { (k, k - 1, 1.0) } else { (k - 1, k, -1.0) };
             let separation =
-                (spectrum.value(inner) - spectrum.value(outer)).abs().max(1e-6 * initial);
+                (spectrum.value(far) - spectrum.value(outer)).abs().max(1e-6 * initial);
             if separation < tune("CURV", 1.0) * initial {
-                let mut row = vec![0.0; self.dimension()];
-                model.add_coupling(
-                    &mut row,
-                    (2.0 / separation).sqrt(),
-                    vectors(inner, outer),
-                    spectrum.value(inner),
-                    weights,
-                );
-                equations.curvatures.push(row);
+                equations.curvatures.push([(far, 1.0), (near, sign)].map(|(inner, sign)| {
+                    let mut row = vec![0.0; self.dimension()];
+                    model.add_coupling(
+                        &mut row,
+                        sign * (2.0 / separation).sqrt(),
+                        vectors(inner, outer),
+                        middle,
+                        weights,
+                    );
+                    row
+                }));
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Norm;
 use super::model::Model;
-use crate::linalg::vector::scrambled;
+use crate::linalg::vector::{ascending, scrambled};
 
 /// Vertices from which sets are grown, and the most that one grows to.
 const SEEDS: usize = 3000;
@@ -102,13 +102,16 @@ impl<'a> Builder<'a> {
     /// Single vertices, and what greedy growth makes of them wherever `cost` reaches a new low.
     pub fn grown(&mut self, cost: impl Fn(&Boundary) -> f64) -> Vec<Set> {
         let (model, mut sets) = (self.model, Vec::new());
-        let mut seeds: Vec<usize> =
-            (0..model.order()).filter(|&vertex| model.degrees[vertex] > 0.0).collect();
-        seeds.sort_by_key(|&vertex| {
-            (model.degrees[vertex].to_bits(), scrambled(vertex as u64).to_bits())
-        });
+        // A slight jitter spreads the seeds over a graph whose degrees are all equal.
+        let seeds = ascending(
+            model
+                .degrees
+                .iter()
+                .zip(0..)
+                .map(|(degree, key)| degree * (1.0 + 1e-9 * scrambled(key))),
+        );
         let (mut attachment, mut frontier) = (vec![0.0; model.order()], Vec::new());
-        for &seed in seeds.iter().take(SEEDS) {
+        for &seed in seeds.iter().filter(|&&seed| model.degrees[seed] > 0.0).take(SEEDS) {
             let (mut next, mut least) = (Some(seed), f64::INFINITY);
             self.clear();
             while let Some(vertex) =
@@ -143,8 +146,7 @@ impl<'a> Builder<'a> {
     /// The cheapest cuts between the low and the high entries of `vector`, each a local minimum.
     pub fn swept(&mut self, vector: &[f64]) -> Vec<Set> {
         let n = vector.len();
-        let mut order: Vec<usize> = (0..n).collect();
-        order.sort_unstable_by(|&a, &b| vector[a].total_cmp(&vector[b]).then(a.cmp(&b)));
+        let order = ascending(vector.iter().copied());
         self.clear();
         let mut costs = Vec::with_capacity(n);
         for &vertex in &order[..n - 1] {

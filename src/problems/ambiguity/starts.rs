@@ -11,7 +11,7 @@ use super::model::Model;
 use super::sets::{Boundary, Builder, Set};
 use crate::linalg::eigen::{Eigensolver, Request, Spectrum};
 use crate::linalg::quadratic::{Program, Row, Scratch};
-use crate::linalg::vector::{axpy, scale};
+use crate::linalg::vector::{ascending, axpy, scale};
 use crate::nearness::{Error, StartRequest, Workspace};
 use crate::tune;
 
@@ -119,14 +119,14 @@ impl Ambiguity {
                 * if share > 0.0 { share.max(share.powi(4)) } else { f64::INFINITY }
         };
         let mut builder = Builder::new(model);
-        let mut cuts: Vec<Set> = (first + 1..window.end)
+        let cuts: Vec<Set> = (first + 1..window.end)
             .flat_map(|index| builder.swept(spectrum.vector(index)))
             .collect();
-        cuts.sort_by(|a, b| a.boundary.cost(model).total_cmp(&b.boundary.cost(model)));
+        let cuts = cheapest_first(cuts, |set| set.boundary.cost(model));
         let mut sets = builder.grown(cost);
         sets.extend(cuts.iter().cloned());
         sets.retain(|set| cost(&set.boundary).is_finite());
-        sets.sort_by(|a, b| cost(&a.boundary).total_cmp(&cost(&b.boundary)));
+        let sets = cheapest_first(sets, |set| cost(&set.boundary));
 
         let nodal_cost = |set: &Set| {
             let sum: f64 = set
@@ -137,10 +137,13 @@ impl Ambiguity {
             cost(&set.boundary)
                 * (1.0 + tune("NODAL", 1.0) * (sum / set.boundary.mass).abs() * total_mass.sqrt())
         };
-        let mut nodal: Vec<usize> = (0..sets.len()).collect();
-        nodal.sort_by_cached_key(|&index| nodal_cost(&sets[index]).to_bits());
+        let nodal = ascending(sets.iter().map(nodal_cost));
         Ok(Catalogue { spectrum, total_mass, pairs, sets, nodal, cuts })
     }
+}
+
+fn cheapest_first(sets: Vec<Set>, cost: impl Fn(&Set) -> f64) -> Vec<Set> {
+    ascending(sets.iter().map(cost)).into_iter().map(|index| sets[index].clone()).collect()
 }
 
 struct Maker<'a> {
@@ -175,6 +178,9 @@ impl Maker<'_> {
                 Some(cut) => self.weaken(&mut x, cut, 0.9),
                 None => return self.make(Kind::Sets, turn, best),
             },
+            Kind::Sets if turn % 3 == 1 && self.k < self.model.structure.components + 4 => {
+                self.split(&mut x, turn)
+            }
             Kind::Sets => {
                 for _ in 0..self.rng.random_range(2..=self.k.clamp(2, 3)) {
                     self.loosen_any(&mut x, turn)?;
@@ -255,6 +261,24 @@ impl Maker<'_> {
         let share = set.boundary.share_for(spectrum.value(level), self.catalogue.total_mass);
         self.weaken(x, set, if share > 0.0 { share } else { 0.8 });
         Some(())
+    }
+
+    /// Removes enough of the cheapest cuts to leave k + 1 pieces. Later turns skip some at random.
+    fn split(&mut self, x: &mut [f64], turn: usize) {
+        let Catalogue { sets, cuts, .. } = self.catalogue;
+        let mut candidates: Vec<&Set> = sets.iter().chain(cuts).collect();
+        candidates.retain(|set| !self.model.normalized || set.members.len() > 1);
+        let order = ascending(candidates.iter().map(|set| set.boundary.cost(self.model)));
+        let (mut taken, mut wanted) =
+            (vec![false; self.model.order()], self.k + 1 - self.model.structure.components);
+        for set in order.into_iter().map(|index| candidates[index]) {
+            let apart = set.members.iter().all(|&vertex| !taken[vertex as usize]);
+            if wanted > 0 && apart && self.rng.random_bool(4.0 / (3 + turn) as f64) {
+                set.members.iter().for_each(|&vertex| taken[vertex as usize] = true);
+                self.weaken(x, set, 1.0);
+                wanted -= 1;
+            }
+        }
     }
 
     fn loosen(&self, x: &mut [f64], set: &Set, target: f64) {
