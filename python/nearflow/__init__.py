@@ -1,0 +1,28 @@
+"""How stable a spectral clustering is, and how many clusters to ask for.
+
+The distance to ambiguity is the least change to a graph's weights that makes Laplacian
+eigenvalues k and k + 1 meet. `distance` finds it for one k, `select` compares a range of k, and
+`StableSpectralClustering` clusters with the most stable one.
+"""
+
+from typing import TYPE_CHECKING
+
+from . import _core
+from ._options import Options
+from ._results import Distance, Selection
+from ._solve import distance, select
+
+# The estimator is left out, so that `from nearflow import *` works without scikit-learn.
+__all__ = ["Distance", "Options", "Selection", "distance", "select"]
+__version__: str = _core.VERSION
+
+if TYPE_CHECKING:
+    from ._estimator import StableSpectralClustering as StableSpectralClustering
+else:
+
+    def __getattr__(name: str) -> type:
+        if name != "StableSpectralClustering":
+            raise AttributeError(f"module 'nearflow' has no attribute {name!r}")
+        from ._estimator import StableSpectralClustering
+
+        return StableSpectralClustering

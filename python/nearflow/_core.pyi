@@ -1,0 +1,49 @@
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+__all__ = ["VERSION", "Graph", "distance", "select"]
+
+_Path = str | PathLike[str]
+_Options = Mapping[str, object]
+_Pairs = list[tuple[int, int]]
+
+VERSION: str
+
+@final
+class Graph:
+    @staticmethod
+    def from_edges(
+        vertices: int,
+        rows: NDArray[np.uintp],
+        columns: NDArray[np.uintp],
+        weights: NDArray[np.float64],
+    ) -> Graph: ...
+    @staticmethod
+    def from_points(points: NDArray[np.float64], options: _Options) -> tuple[Graph, list[str]]: ...
+    @staticmethod
+    def read(path: _Path, options: _Options) -> tuple[Graph, list[str]]: ...
+    @staticmethod
+    def read_points(
+        path: _Path, leave_out: Sequence[str], options: _Options
+    ) -> tuple[Graph, list[str]]: ...
+    def read_edges(self, path: _Path) -> tuple[_Pairs, list[str]]: ...
+    def with_names(self, names: Sequence[str]) -> Graph: ...
+    def names(self) -> list[str]: ...
+    def component_count(self) -> int: ...
+    def largest_component(self) -> Graph: ...
+    def ends(self) -> bytes:
+        """Two little-endian uint32 for each edge."""
+
+    def weights(self) -> bytes:
+        """A little-endian float64 for each edge."""
+
+def distance(
+    graph: Graph, k: int, free: _Pairs | None, options: _Options
+) -> tuple[str, bytes | None]: ...
+def select(
+    graph: Graph, range: tuple[int, int] | None, free: _Pairs | None, options: _Options
+) -> tuple[str, list[bytes | None]]: ...

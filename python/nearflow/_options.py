@@ -1,0 +1,107 @@
+"""The keywords of `distance` and `select`."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from os import PathLike
+from typing import Literal, TypedDict
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `distance` and `select`: the command line's options. None is the default.
+
+    Attributes
+    ----------
+    laplacian : {"unnormalized", "normalized"}
+        Whose eigenvalues are meant: those of D − W, or of I − D^(−1/2) W D^(−1/2).
+    norm : {"laplacian", "weights"}
+        The matrix whose change is measured, in the Frobenius norm.
+    edges : pairs of vertices, or path
+        The only edges that may change, named as in the result's `vertices`.
+    preset : {"default", "paper", "thorough"}
+        A set of solver options. Those given beside it win.
+    settings : path
+        Stored settings in place of a preset, as `nearflow settings` prints them.
+    integrator : {"implicit", "euler", "halving", "rk4", "dopri5"}
+        The method that steps along the flow.
+    constraint : {"active-set", "penalty"}
+        How weights are kept from turning negative.
+    metric : {"problem", "euclidean"}
+        The metric of the gradient.
+    starts : int
+        The number of trajectories. By default the size of the graph decides.
+    effort : float
+        A factor on the amount of search, unless `starts` fixes it. The default is 1.
+    seed : int
+        Seeds the random starts. The default is 0.
+    threads : int
+        By default RAYON_NUM_THREADS, OMP_NUM_THREADS or every core. No result depends on it.
+    time_limit : float
+        Seconds after which the best witness so far is returned, with the status "stopped".
+    inner_tolerance, outer_tolerance : float
+        The relative velocity at which the flow counts as stationary, and the relative Newton step
+        at which the closing step takes over.
+    max_steps : int
+        The most steps of one trajectory.
+    format : str
+        A file's format. By default its content and extension decide.
+    merge : {"sum", "mean", "max"}
+        Combines the weights of a pair that is given more than once, in either direction.
+    largest_component : bool
+        Keeps only the component with the most vertices.
+    points : bool
+        The input is a table with a row for each point, from which a graph is built.
+    neighbours : int
+        Joins each point to this many of its nearest.
+    alpha, cutoff : float
+        Joins each pair of points whose weight exp(−alpha d²) is at least `cutoff`.
+    leave_out : columns
+        Columns of a file of points that are no coordinates, by header or by number from 1.
+    """
+
+    laplacian: Literal["unnormalized", "normalized"] | None
+    norm: Literal["laplacian", "weights"] | None
+    edges: Iterable[Sequence[Hashable]] | str | PathLike[str] | None
+    preset: Literal["default", "paper", "thorough"] | None
+    settings: str | PathLike[str] | None
+    integrator: Literal["implicit", "euler", "halving", "rk4", "dopri5"] | None
+    constraint: Literal["active-set", "penalty"] | None
+    metric: Literal["problem", "euclidean"] | None
+    starts: int | None
+    effort: float | None
+    seed: int | None
+    threads: int | None
+    time_limit: float | None
+    inner_tolerance: float | None
+    outer_tolerance: float | None
+    max_steps: int | None
+    format: str | None
+    merge: Literal["sum", "mean", "max"] | None
+    largest_component: bool | None
+    points: bool | None
+    neighbours: int | None
+    alpha: float | None
+    cutoff: float | None
+    leave_out: Sequence[str | int] | None
+
+
+_FOR_POINTS = {"neighbours", "alpha", "cutoff", "leave_out"}
+_FOR_GRAPHS = {"format", "merge"}
+_FOR_FILES = {"format", "leave_out"}
+
+
+def check_options(options: Options, *, from_file: bool) -> None:
+    """Refuses a keyword that is unknown, or that would be silently ignored."""
+    for name, value in options.items():
+        if name not in Options.__optional_keys__:
+            known = ", ".join(Options.__annotations__)
+            raise TypeError(f"unexpected keyword argument {name!r}; the options are {known}")
+        if value is None or value is False:
+            continue
+        if name in _FOR_POINTS and not options.get("points"):
+            raise ValueError(f"{name} needs points=True")
+        if name in _FOR_GRAPHS and options.get("points"):
+            raise ValueError(f"{name} does not apply to points")
+        if name in _FOR_FILES and not from_file:
+            raise ValueError(f"{name} applies only to a file")
+
+
+Options.__module__ = "nearflow"

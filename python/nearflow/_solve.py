@@ -1,0 +1,123 @@
+"""The two functions: the distance for one k, and the comparison of many."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any, Unpack
+
+import numpy as np
+
+from . import _core
+from ._inputs import GraphLike, Source, load
+from ._options import Options
+from ._results import Distance, Selection, known_fields
+
+
+def distance(graph: GraphLike, k: int = 2, **options: Unpack[Options]) -> Distance:
+    """Finds the least change to the weights that makes Laplacian eigenvalues k and k + 1 meet.
+
+    Parameters
+    ----------
+    graph : array, sparse matrix, NetworkX graph or path
+        Symmetric weights that are not negative, or with ``points=True`` a row for each point.
+    k : int
+        The number of clusters, from 1 to n − 1.
+    **options
+        The command line's options, as listed in `nearflow.Options`.
+
+    Returns
+    -------
+    Distance
+        Finding no witness is a status, not an error.
+
+    Raises
+    ------
+    ValueError
+        If the input or an option is bad.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> path = [[0, 1, 0], [1, 0, 3], [0, 3, 0]]
+    >>> found = nearflow.distance(path, k=1)
+    >>> round(found.distance, 3), found.status
+    (1.936, 'exact')
+    """
+    k = _whole(k)
+    source = load(graph, options)
+    text, weights = _core.distance(source.graph, k, source.free, options)
+    return _distance(json.loads(text), source, source.graph.ends(), weights)
+
+
+def select(
+    graph: GraphLike, k: int | Iterable[int] | None = None, **options: Unpack[Options]
+) -> Selection:
+    """Finds the most stable number of clusters: the k with the largest distance to ambiguity.
+
+    Parameters
+    ----------
+    graph : array, sparse matrix, NetworkX graph or path
+        Symmetric weights that are not negative, or with ``points=True`` a row for each point.
+    k : range, optional
+        Consecutive numbers of clusters. The default is ``range(2, 11)``, cut to what n allows.
+    **options
+        The command line's options, as listed in `nearflow.Options`. A time limit holds for all k
+        together.
+
+    Returns
+    -------
+    Selection
+
+    Raises
+    ------
+    ValueError
+        If the input or an option is bad.
+
+    Examples
+    --------
+    >>> import nearflow, numpy as np
+    >>> three_pairs = np.diag([9, 1, 9, 1, 9], 1)
+    >>> nearflow.select(three_pairs + three_pairs.T).best_k
+    3
+    """
+    return select_from(load(graph, options), k, options)
+
+
+def select_from(
+    source: Source, k: int | Iterable[int] | None, options: Mapping[str, object]
+) -> Selection:
+    """`select`, on an input that is loaded already."""
+    span = None if k is None else _span(k)
+    text, witnesses = _core.select(source.graph, span, source.free, options)
+    record, ends = json.loads(text), source.graph.ends()
+    record["results"] = [
+        _distance(result, source, ends, weights)
+        for result, weights in zip(record["results"], witnesses, strict=True)
+    ]
+    return Selection(**known_fields(Selection, record))
+
+
+def _distance(
+    record: Mapping[str, Any], source: Source, ends: bytes, weights: bytes | None
+) -> Distance:
+    return Distance(
+        **known_fields(Distance, record),
+        vertices=source.vertices,
+        notes=source.notes,
+        _ends=ends,
+        _weights=weights,
+    )
+
+
+def _whole(k: Any) -> int:
+    if isinstance(k, bool) or not isinstance(k, int | np.integer) or not 0 <= k < 2**32:
+        raise ValueError(f"k must be a whole number from 1 to n - 1, not {k!r}")
+    return int(k)
+
+
+def _span(k: int | Iterable[int]) -> tuple[int, int]:
+    if isinstance(k, range) and k.step == 1 and k:
+        return _whole(k[0]), _whole(k[-1])
+    values = [_whole(value) for value in k] if isinstance(k, Iterable) else [_whole(k)]
+    if not values or values != list(range(values[0], values[0] + len(values))):
+        raise ValueError(f"k must hold consecutive numbers, as range(2, 11) does, not {k!r}")
+    return values[0], values[-1]

@@ -1,0 +1,28 @@
+//! The compiled part of the Python package. `nearflow/_core.pyi` describes it.
+
+#![forbid(unsafe_code)]
+
+mod graph;
+mod job;
+mod options;
+mod solve;
+
+use std::fmt::Display;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+fn bad_input(cause: impl Display) -> PyErr {
+    PyValueError::new_err(cause.to_string())
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::graph::Graph;
+    #[pymodule_export]
+    use crate::solve::{distance, select};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
