@@ -24,6 +24,7 @@ mod pajek;
 mod points;
 mod reader;
 mod rows;
+mod separator;
 mod source;
 mod square;
 mod table;

@@ -104,7 +104,9 @@ struct Mark {
 impl Mark {
     fn observe(&mut self, text: &str, mark: char, line: u32) {
         if self.decimal || !text.contains(mark) {
-        } else if is_grouped(text, mark) {
+            return;
+        }
+        if is_grouped(text, mark) {
             self.doubtful.get_or_insert_with(|| (line, text.to_owned()));
         } else {
             self.decimal = true;

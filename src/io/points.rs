@@ -8,7 +8,7 @@ use nalgebra::DMatrix;
 use super::error::{Error, ErrorKind, Result, quote};
 use super::format::Format;
 use super::names::first_repeat;
-use super::number::{index, is_missing, is_number, whole};
+use super::number::{index, is_missing, is_number};
 use super::reader::Reading;
 use super::rows::{Row, Separator};
 use super::table::{Table, folded, names_an_index, wrong_width};
@@ -129,9 +129,7 @@ fn from_text(text: &str, leave_out: &[&str], notes: &mut Vec<String>) -> Result<
         // R and pandas put the names of the rows in a first column without a header.
         let row_names =
             at == 0 && matches!(folded(&column.name).as_str(), "" | "unnamed0" | "rownames");
-        if matches!(column.cells, Cells::Numbers(_))
-            && (row_names || !table.is_mostly_numbers(at, 0))
-        {
+        if matches!(column.cells, Cells::Numbers(_)) && (row_names || table.is_text(at, 0)) {
             column.cells = Cells::Text(Vec::new());
         }
     }
@@ -170,54 +168,59 @@ fn from_text(text: &str, leave_out: &[&str], notes: &mut Vec<String>) -> Result<
 /// The names of the columns. Takes the header off the table, if it has one.
 fn header(table: &mut Table, notes: &mut Vec<String>) -> Result<Vec<String>> {
     let first = &table.sample[0];
-    let above_numbers = |at: usize| {
-        !is_number(first.get(at)) && !is_missing(first.get(at)) && table.is_mostly_numbers(at, 1)
-    };
+    let is_word =
+        |cell: &str| cell.starts_with(char::is_alphabetic) && !is_number(cell) && !is_missing(cell);
+    let above_numbers =
+        |at: usize| is_word(first.get(at)) && table.sample.len() > 1 && !table.is_text(at, 1);
     // pandas numbers the columns from 0.
     let counts = |skip| first.cells().skip(skip).zip(0..).all(|(cell, at)| index(cell) == Some(at));
-    let fractions = table
-        .sample
-        .iter()
-        .flat_map(Row::cells)
-        .any(|cell| is_number(cell) && whole(cell).is_none());
+    let fractions = table.sample.iter().flat_map(Row::cells).any(|cell| cell.contains('.'));
     let pandas =
-        (first.get(0).is_empty() && counts(1)) || (table.width > 1 && counts(0) && fractions);
-    if pandas || !first.cells().any(is_number) || (0..first.width()).any(above_numbers) {
-        if first.cells().any(is_number) {
+        (first.get(0).is_empty() && counts(1)) || (table.width > 2 && counts(0) && fractions);
+    let has_numbers = first.cells().any(is_number);
+    if pandas || !has_numbers || (0..first.width()).any(above_numbers) {
+        if has_numbers {
             notes.push(format!("line {} is read as a header", first.line));
         }
-        let header = table.take_header()?;
-        let shift = usize::from(table.has_row_names(&header));
-        let names = std::iter::repeat_n("", shift).chain(header.cells());
-        return Ok(names.map(str::to_owned).collect());
+        let header = table.take_header(false)?;
+        let corner = std::iter::repeat_n("", usize::from(table.has_row_names(&header)));
+        return Ok(corner.chain(header.cells()).map(str::to_owned).collect());
     }
     if let Some(header) = table.commented_header() {
         return Ok(header.cells().map(str::to_owned).collect());
     }
-    let digits = |row: &Row| row.width() == 1 || index(row.get(1)).is_some();
-    let padded = table.sample.iter().any(|row| row.get(1).len() > 1 && row.get(1).starts_with('0'));
-    if table.separator == Separator::Mark(b',')
-        && table.width == 2
-        && table.sample.iter().all(digits)
-        && !fractions_with_points(table)
-        && (table.has_title || padded)
-    {
-        let cause = "the commas could separate two columns, or be the decimal marks of one";
-        let remedy = "write decimal points, or give both columns a header";
-        return Err(Error::new(ErrorKind::Ambiguous, cause).at(first.line).advise(remedy));
+    if first.cells().any(is_word) || (counts(0) && fractions) {
+        notes.push(format!(
+            "line {} is read as a point; if it is a header, begin it with #",
+            first.line
+        ));
+    }
+    if !fractions {
+        refuse_decimal_commas(table)?;
     }
     Ok(numbered(table.width))
 }
 
-fn fractions_with_points(table: &Table) -> bool {
-    table.sample.iter().any(|row| row.get(0).contains('.'))
+/// One column with decimal commas looks like two of whole numbers, but for its header or its zeros.
+fn refuse_decimal_commas(table: &Table) -> Result<()> {
+    let mut seconds = table.sample.iter().map(|row| row.get(1));
+    let digits = seconds.clone().all(|cell| cell.is_empty() || index(cell).is_some());
+    let padded = seconds.any(|cell| cell.len() > 1 && cell.starts_with('0'));
+    let two_columns = table.separator == Separator::Mark(b',') && table.width == 2;
+    if two_columns && digits && (table.has_title || padded) {
+        let cause = "the commas could separate two columns, or be the decimal marks of one";
+        let error = Error::new(ErrorKind::Ambiguous, cause).at(table.sample[0].line);
+        return Err(error.advise("write decimal points, or give both columns a header"));
+    }
+    Ok(())
 }
 
 fn assemble(columns: Vec<Column>, notes: &mut Vec<String>) -> Result<Points> {
     let (mut values, mut kept, mut names) = (Vec::new(), Vec::new(), None);
     let several =
         columns.iter().filter(|column| matches!(column.cells, Cells::Numbers(_))).count() > 1;
-    for Column { name, cells } in columns {
+    let naming = naming_column(&columns);
+    for (at, Column { name, cells }) in columns.into_iter().enumerate() {
         let column = if name.is_empty() {
             "a column without a header".into()
         } else {
@@ -231,15 +234,11 @@ fn assemble(columns: Vec<Column>, notes: &mut Vec<String>) -> Result<Points> {
                 values.extend(numbers);
                 kept.push(name);
             }
-            Cells::Text(cells)
-                if names.is_none()
-                    && first_repeat(&cells).is_none()
-                    && !cells.contains(&String::new()) =>
-            {
+            Cells::Text(cells) if naming == Some(at) => {
                 notes.push(format!("{column} names the points"));
                 names = Some(cells);
             }
-            Cells::Text(_) => notes.push(format!("{column} is not numeric, and is left out")),
+            Cells::Text(_) => notes.push(format!("{column} holds no coordinates, and is left out")),
             Cells::LeftOut => {}
         }
     }
@@ -249,6 +248,17 @@ fn assemble(columns: Vec<Column>, notes: &mut Vec<String>) -> Result<Points> {
     }
     let coordinates = DMatrix::from_vec(values.len() / kept.len(), kept.len(), values);
     Ok(Points { coordinates, columns: kept, names })
+}
+
+/// The first column of distinct text, or else of row numbers.
+fn naming_column(columns: &[Column]) -> Option<usize> {
+    let distinct = columns.iter().enumerate().filter_map(|(at, column)| match &column.cells {
+        Cells::Text(cells) if first_repeat(cells).is_none() && !cells.contains(&String::new()) => {
+            Some((cells.iter().all(|cell| is_number(cell)), at))
+        }
+        _ => None,
+    });
+    distinct.min().map(|(_, at)| at)
 }
 
 /// What a column of whole numbers may be, other than a measurement.

@@ -43,8 +43,8 @@ pub(super) struct Rows<'a> {
     line: u32,
     separator: Separator,
     /// Comments that look like rows, such as `#tag,other`, are rows.
-    pub(super) hashtags: bool,
-    /// The first such line that was skipped.
+    hashtags: bool,
+    /// The first such line.
     doubtful_comment: Option<u32>,
     /// The usual number of fields, once it is known.
     pub(super) width: usize,
@@ -89,12 +89,17 @@ impl<'a> Rows<'a> {
         sample
     }
 
+    pub(super) fn take_hashtags(&mut self, hashtags: bool) {
+        (self.hashtags, self.doubtful_comment) = (hashtags, None);
+    }
+
     pub(super) fn note_doubts(&self, notes: &mut Vec<String>) {
-        if let Some(line) = self.doubtful_comment {
-            notes.push(format!(
-                "skipped line {line} as a comment; quote names that begin with # or %"
-            ));
-        }
+        notes.extend(self.doubtful_comment.map(|line| match self.hashtags {
+            true => format!("line {line} is read as a row; a comment needs a space after its mark"),
+            false => {
+                format!("skipped line {line} as a comment; quote names that begin with # or %")
+            }
+        }));
     }
 
     fn is_comment(&mut self) -> bool {
@@ -106,7 +111,7 @@ impl<'a> Rows<'a> {
                 Separator::Mark(mark) => line.contains(char::from(mark)),
                 Separator::Space => (2..=3).contains(&line.split_whitespace().count()),
             };
-        if doubtful && !self.hashtags {
+        if doubtful {
             self.doubtful_comment.get_or_insert(self.line);
         }
         !(doubtful && self.hashtags)
@@ -138,21 +143,17 @@ impl<'a> Rows<'a> {
     }
 
     fn read_fields(&mut self, row: &mut Row<'a>) -> Result<()> {
-        // NetworkX ends a row with a dictionary of attributes.
-        let mut may_be_dictionary = true;
         loop {
             let start = self.at;
-            let late = row.fields.len() >= 2;
+
             let field = match self.peek() {
                 b'"' => self.quoted()?,
-                b'{' if late
-                    && std::mem::take(&mut may_be_dictionary)
-                    && self.rest_of_line().trim_end().ends_with('}') =>
-                {
+                // NetworkX ends a row with a dictionary of attributes.
+                b'{' if row.fields.len() == 2 && self.rest_of_line().trim_end().ends_with('}') => {
                     self.at += self.rest_of_line().len();
                     self.text[start..self.at].trim_end().into()
                 }
-                b'#' if late && self.separator == Separator::Space => {
+                b'#' if row.fields.len() >= 2 && self.separator == Separator::Space => {
                     self.at += self.rest_of_line().len();
                     return Ok(());
                 }

@@ -53,8 +53,7 @@ fn parse(bytes: &[u8], notes: &mut Vec<String>) -> Result<(Matrix, Format)> {
         None => {
             let table = Table::open(text, notes)?;
             let layout = Layout::required(&table)?;
-            let mut matrix = zeros(layout.size)?;
-            notes.push(layout.describe());
+            let mut matrix = zeros(layout.size())?;
             layout.for_each(table, notes, |i, j, value, line| {
                 add(&mut matrix, i, j, value.into(), line)
             })?;

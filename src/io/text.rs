@@ -43,9 +43,26 @@ fn to_utf8<'a>(mut bytes: &'a [u8], notes: &mut Vec<String>) -> Result<Cow<'a, s
         let cause = format!("the text is not valid {}", encoding.name());
         return Err(Error::malformed(0, cause).advise("save it as UTF-8"));
     }
+    refuse_mixed_encodings(bytes)?;
     let remedy = "if names look wrong, save the file as UTF-8";
     notes.push(format!("the text is not UTF-8, and is read as Windows-1252; {remedy}"));
     Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0)
+}
+
+/// Read in one encoding, a file that mixes two would split a vertex in two.
+fn refuse_mixed_encodings(bytes: &[u8]) -> Result<()> {
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    if valid < invalid {
+        return Ok(());
+    }
+    let before = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    let line = before.matches('\n').count() as u32 + 1;
+    Err(Error::malformed(line, "the text is UTF-8, but this line is not")
+        .advise("retype it, or save it all as UTF-8"))
 }
 
 /// In UTF-16, digits and separators have a zero byte, always on the same side.

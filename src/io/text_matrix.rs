@@ -8,15 +8,25 @@ use super::listing::Listing;
 use super::names::first_repeat;
 use super::number::{is_number, value, whole};
 use super::rows::Row;
-use super::table::{Table, folded, wrong_width};
+use super::table::{Table, folded, names_an_index, wrong_width};
 
 /// Where the numbers of a square matrix lie in a table.
 pub(super) struct Layout {
-    pub(super) size: usize,
-    header: bool,
-    /// The label of each column and of each row, or nothing.
-    columns: Vec<String>,
-    rows: Vec<String>,
+    /// For each column of the matrix, the column of the table.
+    columns: Vec<usize>,
+    width: usize,
+    has_header: bool,
+    names: Vec<String>,
+    labels: Labels,
+}
+
+#[derive(PartialEq)]
+enum Labels {
+    None,
+    OneSide,
+    Matching,
+    /// Those of the rows are not those of the columns.
+    Different,
 }
 
 impl Layout {
@@ -24,24 +34,44 @@ impl Layout {
     fn of(table: &Table) -> Result<Option<Self>> {
         let first = &table.sample[0];
         let width = table.width.max(first.width());
-        let (mut rows, mut row, mut left) = (table.rows.clone(), Row::default(), Vec::new());
-        while left.len() <= width + 1 && rows.read(&mut row)? {
-            left.push(row.get(0).to_owned());
+        let corner = std::iter::repeat_n("", usize::from(table.has_row_names(first)));
+        let top: Vec<&str> = corner.chain(first.cells()).collect();
+        let labelled_by = label_column(table, &top);
+        let (mut rows, mut row, mut cells) = (table.rows.clone(), Row::default(), Vec::new());
+        while cells.len() <= width + 1 && rows.read(&mut row)? {
+            cells.push(row.get(labelled_by).to_owned());
         }
-        let top = || first.cells().map(str::to_owned).collect::<Vec<_>>();
-        let has_corner = !is_number(first.get(0)) || first.width() + 1 == width;
-        let (size, columns, rows) = match left.len() {
-            found if found == width && !has_corner => (width, vec![], vec![]),
-            found if found == width && first.width() + 1 >= width => {
-                (width - 1, top().split_off(first.width() + 1 - width), left.split_off(1))
-            }
-            found if found == width + 1 && first.width() == width && are_labels(&top()) => {
-                (width, top(), vec![])
-            }
-            found if found + 1 == width && are_labels(&left) => (found, vec![], left),
-            _ => return Ok(None),
+        let left: Vec<&str> = cells.iter().map(String::as_str).collect();
+        let layout = |columns: Vec<usize>, has_header, names: &[&str], labels| {
+            let names = names.iter().map(|&name| name.to_owned()).collect();
+            (!columns.is_empty()).then_some(Self { columns, width, has_header, names, labels })
         };
-        Ok(Some(Self { size, header: !columns.is_empty(), columns, rows }).filter(|_| size > 0))
+        if let Some(columns) = match_labels(table, &top, &left[1..], labelled_by) {
+            return Ok(layout(columns, true, &left[1..], Labels::Matching));
+        }
+        let (all, but_first) = ((0..width).collect(), (1..width).collect());
+        let full_top = top.len() == width;
+        Ok(if left.len() == width && full_top && !is_number(top[0]) && are_labels(&top[1..]) {
+            let (top, left) = (&top[1..], &left[1..]);
+            let numbered: Vec<_> =
+                top.iter().map(|name| name.trim_start_matches(['V', 'X'])).collect();
+            if counts(&numbered) || top.iter().zip(left).all(|(column, row)| are_alike(row, column))
+            {
+                layout(but_first, true, left, Labels::OneSide)
+            } else if counts(left) {
+                layout(but_first, true, top, Labels::OneSide)
+            } else {
+                layout(but_first, true, left, Labels::Different)
+            }
+        } else if left.len() == width {
+            layout(all, false, &[], Labels::None)
+        } else if left.len() == width + 1 && full_top && are_labels(&top) && !table.is_text(0, 1) {
+            layout(all, true, &top, Labels::OneSide)
+        } else if left.len() + 1 == width && are_labels(&left) {
+            layout(but_first, false, &left, Labels::OneSide)
+        } else {
+            None
+        })
     }
 
     /// The layout of a table that is known to be a matrix.
@@ -55,79 +85,45 @@ impl Layout {
 
     /// The layout, if the table fits a weight matrix and not an edge list.
     pub(super) fn detect(table: &Table) -> Result<Option<Self>> {
-        let header = table.commented_header();
-        let mut headers = table.sample.iter().take(2).chain(&header);
-        if konect_kind(table).is_some() || headers.any(|row| named_ends(table, row).is_some()) {
-            return Ok(None);
-        }
+        let first = &table.sample[0];
         let Some(layout) = Self::of(table)? else { return Ok(None) };
-        let body = &table.sample[usize::from(layout.header).min(table.sample.len())..];
-        let skip = layout.label_columns();
-        let numbers =
-            |row: &Row| row.cells().skip(skip).take(2).all(|x| x.is_empty() || is_number(x));
-        if !body.iter().all(numbers) || table.sample[0].get(2).starts_with('{') {
+        let skip = usize::from(layout.has_header);
+        let has_text = layout.columns.iter().take(3).any(|&column| table.is_text(column, skip));
+        if has_text || layout.size() < 2 || konect_kind(table).is_some() {
             return Ok(None);
         }
-        let line = table.sample[0].line;
-        let doubt = |cause| Error::new(ErrorKind::Ambiguous, cause).at(line);
-        let labelled = layout.header && skip > 0;
-        if labelled && layout.column_order().is_some() {
-            return Ok(Some(layout));
-        }
-        if layout.size + skip > 3 {
-            if labelled && !layout.has_default_labels() {
+        let body = &table.sample[skip..];
+        let entry = |i: usize, j: usize| value(body[i].get(layout.columns[j]));
+        let seen = 0..body.len().min(layout.size());
+        let hollow = seen.clone().all(|i| entry(i, i) == Some(0.0));
+        let symmetric = seen.clone().all(|i| (0..i).all(|j| entry(i, j) == entry(j, i)));
+        let commented = table.commented_header();
+        let has_ends = commented.iter().chain([first]).any(|row| named_ends(table, row).is_some());
+        let doubt = |cause, remedy| {
+            Err(Error::new(ErrorKind::Ambiguous, cause).at(first.line).advise(remedy))
+        };
+        let edges = &table.sample[usize::from(!first.cells().any(is_number))..];
+        let is_matrix = match layout.labels {
+            Labels::Matching => true,
+            _ if has_ends => layout.size() > 3 && (hollow || symmetric),
+            Labels::Different if layout.width > 3 => {
                 let remedy =
                     "use --format matrix to match them by position, or --points for coordinates";
-                return Err(doubt("the rows and the columns have different labels").advise(remedy));
+                return doubt("the rows and the columns have different labels", remedy);
             }
-            return Ok(Some(layout));
-        }
-        let entry = |i: usize, j: usize| value(body.get(i).map_or("", |row| row.get(j + skip)));
-        let hollow = (0..layout.size).all(|i| entry(i, i) == Some(0.0));
-        let symmetric = (0..layout.size).all(|i| (0..i).all(|j| entry(i, j) == entry(j, i)));
-        match (
-            fits_edges(&table.sample[usize::from(!table.sample[0].cells().any(is_number))..]),
-            hollow,
-        ) {
-            _ if layout.size < 2 || labelled => Ok(None),
-            (true, true) => Err(doubt("the table could be an edge list or a small matrix")
-                .advise("choose with --format edgelist or --format matrix")),
-            (false, _) if hollow || symmetric => Ok(Some(layout)),
-            _ => Ok(None),
-        }
-    }
-
-    pub(super) fn describe(&self) -> String {
-        let labels = if self.header || !self.rows.is_empty() { "with" } else { "without" };
-        format!("the table is read as a {0} by {0} matrix {labels} labels", self.size)
-    }
-
-    fn label_columns(&self) -> usize {
-        usize::from(!self.rows.is_empty())
-    }
-
-    /// The row that bears each column's label, if the labels match.
-    fn column_order(&self) -> Option<Vec<usize>> {
-        // R rewrites the labels of columns: `1` becomes `X1`, and `a b` becomes `a.b`.
-        let alike = |(row, column): (&String, &String)| {
-            let (row, column) = (folded(row), folded(column));
-            column == row || column.strip_prefix('x') == Some(&row)
+            _ if layout.width > 3 => true,
+            _ if !fits_edges(edges) => hollow || symmetric,
+            _ if hollow => {
+                let remedy = "choose with --format edgelist or --format matrix";
+                return doubt("the table could be an edge list or a small matrix", remedy);
+            }
+            _ => false,
         };
-        let places: HashMap<_, _> = self.rows.iter().zip(0..).collect();
-        let order: Option<Vec<usize>> =
-            self.columns.iter().map(|name| places.get(name).copied()).collect();
-        let distinct = |order: &Vec<usize>| order.iter().collect::<HashSet<_>>().len() == self.size;
-        order.filter(distinct).or_else(|| {
-            let aligned = self.rows.len() == self.columns.len()
-                && self.rows.iter().zip(&self.columns).all(alike);
-            aligned.then(|| (0..self.size).collect())
-        })
+        Ok(is_matrix.then_some(layout))
     }
 
-    /// Whether one side is merely numbered, as R and pandas do by default.
-    fn has_default_labels(&self) -> bool {
-        let bare = |name: &String| name.trim_start_matches(['V', 'X']).to_owned();
-        counts(&self.rows) || counts(&self.columns.iter().map(bare).collect::<Vec<_>>())
+    pub(super) fn size(&self) -> usize {
+        self.columns.len()
     }
 
     /// Visits each entry as `(row, column, value, line)`.
@@ -137,28 +133,25 @@ impl Layout {
         notes: &mut Vec<String>,
         mut visit: impl FnMut(usize, usize, f64, u32) -> Result<()>,
     ) -> Result<()> {
-        if self.header {
-            table.take_header()?;
+        let labels = match self.labels {
+            Labels::None => "without labels",
+            Labels::Different => "whose labels differ, and are matched by position",
+            _ => "with labels",
+        };
+        notes.push(format!("the table is read as a {0} by {0} matrix {labels}", self.size()));
+        if self.has_header {
+            table.take_header(false)?;
         }
-        let matched = self.column_order().filter(|_| self.header);
-        if self.header && !self.rows.is_empty() && matched.is_none() {
-            notes
-                .push("the labels of rows and columns differ; they are matched by position".into());
-        }
-        let (skip, mut numbers, mut row, mut blanks) =
-            (self.label_columns(), table.numbers(), Row::default(), 0);
-        for i in 0..self.size {
+        let (mut numbers, mut row, mut blanks) = (table.numbers(), Row::default(), 0);
+        for i in 0..self.size() {
             table.rows.read(&mut row)?;
-            if row.fields.len() < self.size + skip || row.width() > self.size + skip {
-                return Err(wrong_width(&row, self.size + skip));
+            if row.fields.len() < self.width || row.width() > self.width {
+                return Err(wrong_width(&row, self.width));
             }
-            for j in 0..self.size {
-                match (row.get(j + skip), &matched) {
-                    ("", _) => blanks += 1,
-                    (cell, Some(order)) => {
-                        visit(i, order[j], numbers.read(cell, row.line)?, row.line)?
-                    }
-                    (cell, None) => visit(i, j, numbers.read(cell, row.line)?, row.line)?,
+            for (j, &column) in self.columns.iter().enumerate() {
+                match row.get(column) {
+                    "" => blanks += 1,
+                    cell => visit(i, j, numbers.read(cell, row.line)?, row.line)?,
                 }
             }
         }
@@ -169,12 +162,43 @@ impl Layout {
     }
 }
 
-/// Text, or numbers that count from 0 or 1.
-fn are_labels(cells: &[String]) -> bool {
-    counts(cells) || !cells.iter().any(|cell| is_number(cell))
+/// The column whose text repeats the header, or else the first.
+fn label_column(table: &Table, top: &[&str]) -> usize {
+    let labels: HashSet<&str> =
+        top.iter().copied().filter(|x| !x.is_empty() && !is_number(x)).collect();
+    let repeats =
+        |&column: &usize| table.sample[1..].iter().all(|row| labels.contains(row.get(column)));
+    (0..top.len()).find(repeats).unwrap_or(0)
 }
 
-fn counts(cells: &[String]) -> bool {
+/// The column that bears each row's label. Any other column must be text or an index.
+fn match_labels(
+    table: &Table,
+    top: &[&str],
+    left: &[&str],
+    labelled_by: usize,
+) -> Option<Vec<usize>> {
+    let others = (0..top.len()).filter(|&column| column != labelled_by);
+    let mut unmatched: HashMap<&str, usize> = others.map(|column| (top[column], column)).collect();
+    let distinct = unmatched.len() + 1 == top.len();
+    let columns = left.iter().map(|label| unmatched.remove(label)).collect::<Option<Vec<_>>>()?;
+    let mut extra = unmatched.into_iter();
+    let harmless = extra.all(|(name, column)| names_an_index(name) || table.is_text(column, 1));
+    (distinct && harmless && columns.len() > 1 && !is_number(top[labelled_by])).then_some(columns)
+}
+
+/// R rewrites the labels of columns: `1` becomes `X1`, and `a b` becomes `a.b`.
+fn are_alike(row: &str, column: &str) -> bool {
+    let (row, column) = (folded(row), folded(column));
+    column == row || column.strip_prefix('x') == Some(&row)
+}
+
+/// Text, or numbers that count far enough not to do so by chance.
+fn are_labels(cells: &[&str]) -> bool {
+    (cells.len() > 2 && counts(cells)) || !cells.iter().any(|cell| is_number(cell))
+}
+
+fn counts(cells: &[&str]) -> bool {
     (0..2).any(|start| cells.iter().zip(start..).all(|(cell, number)| whole(cell) == Some(number)))
 }
 
@@ -188,19 +212,14 @@ fn fits_edges(rows: &[Row]) -> bool {
 }
 
 pub(super) fn read(table: Table, layout: Layout, notes: &mut Vec<String>) -> Result<Listing> {
-    let mut listing = Listing::default();
-    (listing.vertices, listing.mirrored) = (layout.size, true);
-    let by_rows = !layout.rows.is_empty()
-        && (!counts(&layout.rows) || !layout.header || layout.column_order().is_some());
-    let names = if by_rows { &layout.rows } else { &layout.columns };
+    let names = &layout.names;
     if let Some(name) = first_repeat(names).or(names.iter().find(|name| name.is_empty())) {
-        let error = Error::malformed(
-            table.sample[0].line,
-            format!("the label {} is empty or repeated", quote(name)),
-        );
+        let cause = format!("the label {} is empty or repeated", quote(name));
+        let error = Error::malformed(table.sample[0].line, cause);
         return Err(error.advise("give each vertex a label of its own"));
     }
-    notes.push(layout.describe());
+    let mut listing = Listing::default();
+    (listing.vertices, listing.mirrored) = (layout.size(), true);
     listing.names = Some(names.clone()).filter(|names| !names.is_empty());
     layout.for_each(table, notes, |row, column, value, line| {
         listing.push_entry(row, column, value, line);
