@@ -1,10 +1,11 @@
 #!/usr/bin/env python3
-"""Times the reading of random graphs, beside scipy.io.mmread on one thread."""
+"""The processor time to read random graphs, beside scipy.io.mmread on one thread."""
 
 from __future__ import annotations
 
 import argparse
 import json
+import resource
 import subprocess
 import tempfile
 import time
@@ -42,26 +43,33 @@ def write_graph(folder: Path, edges: int, shuffled: bool) -> tuple[Path, Path]:
     return market, edge_list
 
 
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 def time_ours(reader: str, path: Path, edges: int) -> float:
-    seconds, found = subprocess.check_output([reader, path], text=True).split()
-    if int(found) != edges:
+    start = children_seconds()
+    found = int(subprocess.check_output([reader, path]))
+    if found != edges:
         raise SystemExit(f"{path.name}: read {found} edges, not {edges}")
-    return float(seconds)
+    return children_seconds() - start
 
 
 def time_scipy(path: Path) -> float:
     with threadpool_limits(limits=1):
-        start = time.perf_counter()
+        start = time.process_time()
         scipy.io.mmread(path)
-        return time.perf_counter() - start
+        return time.process_time() - start
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--edges", type=int, nargs="+", default=[10**6, 10**7])
     parser.add_argument("--repeats", type=int, default=5, help="the best of these is reported")
+    parser.add_argument("--reader", help="a build of read_file.rs to use, instead of building one")
     args = parser.parse_args()
-    reader = build_reader()
+    reader = args.reader or build_reader()
     print("| edges | order | Matrix Market | `mmread` | ratio | edge list |")
     print("|---|---|---|---|---|---|")
     for shuffled in (False, True):

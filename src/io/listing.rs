@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::error::{Error, ErrorKind, Result, count, from_graph, quote};
 use super::limits;
+use super::sorting::{Keyed, key, pair_of, sorted};
 use crate::Graph;
 use crate::graph::SAME_WEIGHT;
 
@@ -35,9 +36,6 @@ impl FromStr for Merge {
 
 /// Marks a pair that was listed without a weight. Its size is the weight that such a pair gets.
 const UNWEIGHTED: f64 = -1.0;
-
-/// A pair, with the smaller end in the high half, and its weight.
-type Keyed = (u64, f64);
 
 #[derive(Default)]
 pub(super) struct Listing {
@@ -133,13 +131,13 @@ impl Listing {
             );
         }
         let listed = self.ends.len();
-        let (ends, weights) = if self.ends.is_sorted_by(|a, b| key(*a) < key(*b)) {
+        if self.ends.is_sorted_by(|a, b| key(*a) < key(*b)) {
             self.ends.iter_mut().for_each(|ends| *ends = pair_of(key(*ends)));
             self.weights.iter_mut().for_each(|weight| *weight = weight.abs());
-            (std::mem::take(&mut self.ends), std::mem::take(&mut self.weights))
         } else {
-            self.merged(merge)?
-        };
+            self.sort_and_merge(merge)?;
+        }
+        let (ends, weights) = (std::mem::take(&mut self.ends), std::mem::take(&mut self.weights));
         if !(4.0 * weights.iter().sum::<f64>()).is_finite() {
             let error = Error::new(ErrorKind::BadValue, "the sum of the weights overflows");
             return Err(error.advise("divide them all by one large number"));
@@ -187,46 +185,24 @@ impl Listing {
         }
     }
 
-    fn merged(&self, merge: Option<Merge>) -> Result<(Vec<[u32; 2]>, Vec<f64>)> {
-        let sorted = self.sorted();
-        let mut ends = Vec::with_capacity(sorted.len());
-        let mut weights = Vec::with_capacity(sorted.len());
-        for repeats in sorted.chunk_by(|a, b| a.0 == b.0) {
+    fn sort_and_merge(&mut self, merge: Option<Merge>) -> Result<()> {
+        let mut sorted = sorted(self.vertices, &self.ends, &self.weights);
+        for repeats in sorted.chunk_by_mut(|a, b| a.0 == b.0) {
             let sizes = repeats.iter().map(|edge| edge.1.abs());
-            ends.push(pair_of(repeats[0].0));
-            weights.push(match merge {
+            repeats[0].1 = match merge {
                 _ if repeats.len() == 1 => repeats[0].1.abs(),
                 Some(Merge::Sum) => sizes.sum(),
                 Some(Merge::Mean) => sizes.sum::<f64>() / repeats.len() as f64,
                 Some(Merge::Max) => sizes.fold(0.0, f64::max),
                 None => self.common_weight(repeats)?,
-            });
+            };
         }
-        ends.shrink_to_fit();
-        weights.shrink_to_fit();
-        Ok((ends, weights))
-    }
-
-    /// A stable sort. Dealing into buckets that fit the cache first keeps its time linear.
-    fn sorted(&self) -> Vec<Keyed> {
-        let bits = |number: usize| usize::BITS - number.leading_zeros();
-        let shift = 32 + bits(self.vertices).saturating_sub(bits(self.ends.len() / 256).min(12));
-        let bucket = |key: u64| (key >> shift) as usize;
-        let mut next = vec![0; bucket((self.vertices as u64) << 32) + 2];
-        self.ends.iter().for_each(|&ends| next[bucket(key(ends)) + 1] += 1);
-        (1..next.len()).for_each(|place| next[place] += next[place - 1]);
-        let mut sorted = vec![(0, 0.0); self.ends.len()];
-        for (&ends, &weight) in self.ends.iter().zip(&self.weights) {
-            let place = &mut next[bucket(key(ends))];
-            sorted[*place] = (key(ends), weight);
-            *place += 1;
-        }
-        let mut start = 0;
-        for end in next {
-            sorted[start..end].sort_by_key(|edge| edge.0);
-            start = end;
-        }
-        sorted
+        sorted.dedup_by_key(|edge| edge.0);
+        self.ends.splice(.., sorted.iter().map(|edge| pair_of(edge.0)));
+        self.weights.splice(.., sorted.iter().map(|edge| edge.1));
+        self.ends.shrink_to_fit();
+        self.weights.shrink_to_fit();
+        Ok(())
     }
 
     fn common_weight(&self, repeats: &[Keyed]) -> Result<f64> {
@@ -251,14 +227,6 @@ impl Listing {
         let error = Error::new(ErrorKind::ConflictingWeights, cause).at(line);
         Err(error.advise("combine them with --merge sum, mean or max"))
     }
-}
-
-fn key([from, to]: [u32; 2]) -> u64 {
-    u64::from(from.min(to)) << 32 | u64::from(from.max(to))
-}
-
-fn pair_of(key: u64) -> [u32; 2] {
-    [(key >> 32) as u32, key as u32]
 }
 
 pub(super) fn complex_weight(row: usize, column: usize, line: u32) -> Error {

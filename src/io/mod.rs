@@ -25,6 +25,7 @@ mod points;
 mod reader;
 mod rows;
 mod separator;
+mod sorting;
 mod source;
 mod square;
 mod table;

@@ -67,7 +67,7 @@ impl Layout {
             layout(all, false, &[], Labels::None)
         } else if left.len() == width + 1 && full_top && are_labels(&top) && !table.is_text(0, 1) {
             layout(all, true, &top, Labels::OneSide)
-        } else if left.len() + 1 == width && are_labels(&left) {
+        } else if left.len() + 1 == width && are_labels(&left) && first.cells().any(is_number) {
             layout(but_first, false, &left, Labels::OneSide)
         } else {
             None
