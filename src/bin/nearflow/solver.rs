@@ -96,8 +96,12 @@ impl SolverOptions {
         settings.inner_tolerance = self.inner_tolerance.or(settings.inner_tolerance);
         settings.outer_tolerance = self.outer_tolerance.or(settings.outer_tolerance);
         settings.max_steps = self.max_steps.or(settings.max_steps);
-        settings.validate()?;
-        Ok(settings)
+        match settings.validate() {
+            Err(nearflow::Error::InvalidSetting { name, requirement, .. }) => {
+                Err(Failure::bad_input(format!("--{} {requirement}", name.replace('_', "-"))))
+            }
+            checked => Ok(checked.map(|()| settings)?),
+        }
     }
 
     /// Call this once, and before reading the input: `--threads` holds for the whole process.
@@ -125,5 +129,7 @@ fn read_settings(path: &Path) -> std::result::Result<Settings, Box<dyn std::erro
     if !json.trim_ascii_start().starts_with(b"{") {
         return Err("settings are a JSON object, as `nearflow settings` prints it".into());
     }
-    Ok(serde_json::from_slice(json)?)
+    let settings: Settings = serde_json::from_slice(json)?;
+    settings.validate()?;
+    Ok(settings)
 }

@@ -2,7 +2,7 @@
 
 use nearflow::{Solution, Status};
 
-use crate::table::{count, digits, number, optional, row};
+use crate::table::{digits, number, optional, row};
 
 /// The rows that every problem shares. `functional` names what a witness brings to 0.
 pub fn rows(solution: &Solution, functional: &str, meaning: &str) -> Vec<[String; 3]> {
@@ -45,7 +45,7 @@ fn agreement(solution: &Solution) -> String {
         (Status::Converged, 1, _) => "more (--starts) may find a nearer witness".into(),
         (Status::Converged, _, 1) => "only 1 reached this distance: try --preset thorough".into(),
         (Status::Converged | Status::Stopped, 2.., agreeing @ 1..) => {
-            format!("{} reached this distance, to 0.1%", count(agreeing as u64, "start"))
+            format!("{agreeing} reached this distance, to 0.1%")
         }
         _ => String::new(),
     }
