@@ -31,11 +31,16 @@ fn a_time_limit_gives_the_best_witness_so_far() {
     };
     assert_stopped_with_witness(&folder, &limited("distance -k 2 --witness witness.mtx"));
     assert_says(&limited("select -k 2..4").stderr, &["stopped for k = 2, 3, 4"]);
+    let table = folder.done("select karate.mtx --time-limit 1e-9").stdout;
+    assert_says(&table, &["provisional"]);
 }
 
 #[test]
 fn a_stop_before_any_witness_is_status_1() {
-    let run = Folder::new().run(&format!("distance {ENDLESS} -k 2 --time-limit 1e-9"));
+    let folder = Folder::new();
+    // No cut is free, so there is no witness to fall back on.
+    folder.write("free.txt", "1 2\n1 3\n1 9\n3 9\n1 32\n");
+    let run = folder.run(&format!("distance {ENDLESS} -k 2 --edges free.txt --time-limit 1e-9"));
     assert_eq!(run.json()["status"], "stopped");
     assert!(run.json()["distance"].is_null());
     assert_eq!(run.status, Some(1));

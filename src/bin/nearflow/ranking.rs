@@ -13,9 +13,9 @@ pub fn conclusion(selection: &Selection) -> String {
     let Some(best) = selection.best_k else {
         return "No k in the range has a positive distance.\n".into();
     };
-    let infeasible = selection.solution(best).is_some_and(|best| best.status == Status::Infeasible);
+    let status = selection.solution(best).map(|best| best.status);
     let lead = match lead(selection) {
-        _ if infeasible => ": no allowed change makes it ambiguous".into(),
+        _ if status == Some(Status::Infeasible) => ": no allowed change makes it ambiguous".into(),
         Some((k, lead)) if lead >= 2.0 => {
             format!(", at {} times the distance of k = {k}", digits(lead, 3))
         }
@@ -28,6 +28,9 @@ pub fn conclusion(selection: &Selection) -> String {
     let proof = match selection.proven {
         _ if selection.results.len() == 1 => "It is the only k in the range.",
         true => "This is proven: its lower bound exceeds every other distance.",
+        false if status == Some(Status::Stopped) => {
+            "This is provisional: its search was stopped, so its distance may be far too high."
+        }
         false => "This is not proven: the distances are upper bounds.",
     };
     let by_gap = match selection.best_k_by_gap {

@@ -22,11 +22,6 @@ pub fn digits(value: f64, count: usize) -> String {
     }
 }
 
-/// Such as "1 start" and "2 starts".
-pub fn count(number: u64, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 /// Rows of cells, with each column aligned on the left.
 pub fn columns<const N: usize>(rows: &[[String; N]]) -> String {
     let widths: [usize; N] = std::array::from_fn(|column| {
