@@ -16,6 +16,8 @@ use crate::nearness::Error;
 pub struct Implicit;
 
 const MAX_REJECTIONS: u64 = 8;
+/// Linear solves are only as accurate as the way left to go requires.
+const LOOSEST_SOLVE: f64 = 3e-3;
 const MAX_INERTIA: f64 = 1e4;
 /// A step must improve on the worst of this many recent points.
 const HISTORY: usize = 4;
@@ -30,7 +32,9 @@ struct Memory {
     angle: f64,
     /// The least inertia, which a rejection raises and each step lowers.
     caution: f64,
-    recent: Vec<Merit>,
+    /// The latest estimate of the way left, over the size.
+left: Option<f64>,
+recent: Vec<Merit>,
     weight: f64,
 }
 
@@ -151,7 +155,7 @@ impl Integrator for Implicit {
             }
             memory.angle =
                 if let [first, second, ..] = turned[..] { second.atan2(first) } else { 0.0 };
-            memory.force = force;
+            (memory.force, memory.left) = (force, Some(found.length / flow.radius()));
             let step = Step::to(trial, duration).after_rejecting(rejected);
             return Ok(
                 step.with_estimate(if held_back { left.max(1.0) } else { left }, 1.0 / force)
@@ -200,7 +204,7 @@ fn model_step(
         rows: &rows,
         room: (radius - from.size) * (radius + from.size),
         multiplier_limit: force_limit,
-        tolerance: 1e-5,
+        tolerance: memory.left.map_or(LOOSEST_SOLVE, |left| crate::tune("QTOL", 0.02) * left).clamp(1e-7, crate::tune("QMAX", LOOSEST_SOLVE)),
         ..Program::new(&from.metric, &from.x)
     }
     .minimize(&mut flow.scratch)

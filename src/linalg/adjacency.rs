@@ -7,6 +7,8 @@ use std::ops::Range;
 pub(crate) struct Adjacency {
     pub ends: Vec<[u32; 2]>,
     offsets: Vec<u32>,
+/// Where the pairs whose lower end is each row begin.
+firsts: Vec<u32>,
     /// Row by row, the other end of each pair, ascending.
     pub neighbours: Vec<u32>,
     /// Row by row, the index of each pair in `ends`.
@@ -27,7 +29,10 @@ impl Adjacency {
                 next[row as usize] += 1;
             }
         }
-        Self { ends, offsets, neighbours, pairs }
+        let mut firsts = vec![0u32; order + 1];
+ends.iter().for_each(|&[row, _]| firsts[row as usize + 1] += 1);
+(0..order).for_each(|row| firsts[row + 1] += firsts[row]);
+Self { ends, offsets, firsts, neighbours, pairs }
     }
 
     pub fn order(&self) -> usize {
@@ -48,9 +53,25 @@ impl Adjacency {
     }
 
     /// For each row, the sum of `value(pair)` over the pairs that touch it.
+    #[inline(always)]
     pub fn row_sums(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
-        let sum = |row| self.pairs[self.slots(row)].iter().map(|&pair| value(pair as usize)).sum();
-        (0..self.order()).map(sum).collect()
+        let mut sums = vec![0.0; self.order()];
+        for row in 0..self.order() {
+            let mut sum = sums[row];
+            for pair in self.pairs_from(row) {
+                let value = value(pair);
+                sum += value;
+                sums[self.ends[pair][1] as usize] += value;
+            }
+            sums[row] = sum;
+        }
+        sums
+    }
+
+    /// The pairs whose lower end is `row`.
+    #[inline(always)]
+    pub fn pairs_from(&self, row: usize) -> Range<usize> {
+        self.firsts[row] as usize..self.firsts[row + 1] as usize
     }
 
     /// The pattern with row `rows[new]` renamed to `new`, and the old index of each new pair.

@@ -4,7 +4,7 @@
 use std::array::from_fn;
 
 use super::adjacency::Adjacency;
-use super::vector::{add_product, add_scaled, for_chunks, sum_over_chunks, vectorized};
+use super::vector::{add_product, add_scaled,  sum_over_chunks, times, vectorized};
 
 /// Right-hand sides that share one pass over the pattern.
 const LANES: usize = 4;
@@ -35,6 +35,7 @@ struct System {
     compliance: Vec<f64>,
     by_slot: Vec<f64>,
     diagonal: Vec<f64>,
+jacobi: Vec<f64>,
 }
 
 impl System {
@@ -52,6 +53,8 @@ impl System {
             let row_sum = |row| 1.0 + self.by_slot[pattern.slots(row)].iter().sum::<f64>();
             self.diagonal.clear();
             self.diagonal.extend((0..pattern.order()).map(row_sum));
+self.jacobi.clear();
+self.jacobi.extend(self.diagonal.iter().map(|diagonal| 1.0 / diagonal));
         }
     }
 
@@ -82,9 +85,7 @@ impl System {
     #[inline(always)]
     fn energy(&self, r: &[Lanes]) -> Lanes {
         let mut energy = [0.0; LANES];
-        for (r, diagonal) in r.iter().zip(&self.diagonal) {
-            add_scaled(&mut energy, 1.0 / diagonal, &r.map(|r| r * r));
-        }
+        for (r, &jacobi) in r.iter().zip(&self.jacobi) { add_product(&mut energy, r, &times(jacobi, r)); }
         energy
     }
 }
@@ -106,11 +107,7 @@ impl Duals {
             if self.warm.len() == group {
                 self.warm.push(vec![[0.0; LANES]; n]);
             }
-            self.reduce(pattern, columns);
-            vectorized(
-                #[inline(always)]
-                || self.conjugate_gradients(pattern, group, tolerance),
-            );
+            vectorized( #[inline(always)] || { self.reduce(pattern, columns); self.conjugate_gradients(pattern, group, tolerance) }, );
             let (z, compliance) = (&self.warm[group], &self.system.compliance);
             for (lane, column) in columns.iter_mut().enumerate().take(LANES) {
                 for ((entry, compliance), &[i, j]) in
@@ -123,6 +120,7 @@ impl Duals {
     }
 
     /// Turns each column into the solution for zero duals, and sums that into the dual's right side.
+    #[inline(always)]
     fn reduce(&mut self, pattern: &Adjacency, columns: &mut [Vec<f64>]) {
         for column in columns.iter_mut() {
             for (entry, &compliance) in column.iter_mut().zip(&self.system.compliance) {
@@ -130,16 +128,17 @@ impl Duals {
             }
         }
         // Spare lanes repeat the last column, which keeps the loop free of branches.
-        let lanes: [&[f64]; LANES] = from_fn(|lane| &columns[lane.min(columns.len() - 1)][..]);
-        for_chunks(&mut self.right, |first, rows| {
-            for (row, right) in (first..).zip(rows) {
-                let mut sum = [0.0; LANES];
-                for &pair in &pattern.pairs[pattern.slots(row)] {
-                    add_scaled(&mut sum, 1.0, &from_fn(|lane| lanes[lane][pair as usize]));
-                }
-                *right = sum;
+        let [a, b, c, d]: [&[f64]; LANES] = from_fn(|lane| &columns[lane.min(columns.len() - 1)][..]);
+        self.right.fill([0.0; LANES]);
+        for row in 0..pattern.order() {
+            let mut sum = self.right[row];
+            for pair in pattern.pairs_from(row) {
+                let entries = [a[pair], b[pair], c[pair], d[pair]];
+                add_scaled(&mut sum, 1.0, &entries);
+                add_scaled(&mut self.right[pattern.ends[pair][1] as usize], 1.0, &entries);
             }
-        });
+            self.right[row] = sum;
+        }
     }
 
     #[inline(always)]
@@ -158,8 +157,10 @@ impl Duals {
         for (((z, residual), right), image) in
             z.iter_mut().zip(&mut *residual).zip(&*right).zip(&*image)
         {
-            *z = from_fn(|lane| share[lane] * z[lane]);
-            *residual = from_fn(|lane| right[lane] - share[lane] * image[lane]);
+            let old = std::mem::take(z);
+add_product(z, &share, &old);
+*residual = *right;
+add_product(residual, &times(-1.0, &share), image);
         }
         let target = system.energy(right).map(|energy| tolerance * tolerance * energy);
         let mut previous = [0.0; LANES];
@@ -169,12 +170,7 @@ impl Duals {
                 break;
             }
             let momentum = quotient(&current, &previous);
-            for ((direction, residual), diagonal) in
-                direction.iter_mut().zip(&*residual).zip(&system.diagonal)
-            {
-                let mut next = [0.0; LANES];
-                add_product(&mut next, &momentum, direction);
-                add_scaled(&mut next, 1.0 / diagonal, residual);
+            for ((direction, residual), &jacobi) in direction.iter_mut().zip(&*residual).zip(&system.jacobi) { let mut next = times(jacobi, residual); add_product(&mut next, &momentum, direction);
                 *direction = next;
             }
             let length = quotient(&current, &system.multiply(pattern, direction, image));

@@ -29,6 +29,16 @@ pub(crate) fn add_product<const N: usize>(sum: &mut [f64; N], a: &[f64; N], b: &
     }
 }
 
+/// `factor * lanes`. Unlike `array::map`, this is always inlined.
+#[inline(always)]
+pub(crate) fn times<const N: usize>(factor: f64, lanes: &[f64; N]) -> [f64; N] {
+    let mut product = *lanes;
+    for entry in &mut product {
+        *entry *= factor;
+    }
+    product
+}
+
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     vectorized(
         #[inline(always)]

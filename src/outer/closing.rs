@@ -27,7 +27,7 @@ impl Trajectory<'_> {
                 upper: self.flow.bounds.upper(),
                 rows: &self.point.linearization(),
                 room: reach * reach,
-                tolerance: 1e-7,
+                tolerance: 1e-4,
                 ..Program::new(&self.point.metric, &self.point.x)
             }
             .minimize(&mut self.flow.scratch);

@@ -9,7 +9,7 @@ use super::rayleigh_ritz::RayleighRitz;
 use super::{Pencil, Request, Spectrum, Structure};
 use crate::linalg::Failure;
 use crate::linalg::vector::{
-    add_product, add_scaled, for_chunks, scrambled, sum_over_chunks, vectorized,
+    add_product, add_scaled, for_chunks, scrambled, sum_over_chunks, times, vectorized,
 };
 
 const MAX_ITERATIONS: usize = 5000;
@@ -252,7 +252,7 @@ impl Iteration<'_> {
                             *residual = image[row];
                             add_product(
                                 residual,
-                                &values.map(|value| value * pencil.mass_of(row)),
+                                &times(pencil.mass_of(row), &values),
                                 &x[row],
                             );
                         }

@@ -5,7 +5,7 @@ use super::sampled::SampledFactor;
 use super::Pencil;
 use super::panel::Lanes;
 use super::structure::{Method, Structure};
-use crate::linalg::vector::for_chunks;
+use crate::linalg::vector::{for_chunks, times};
 
 /// Each diagonal entry grows by at least this share, which keeps a factor clear of rounding.
 const LEAST_SURPLUS: f64 = 1e-10;
@@ -70,7 +70,7 @@ impl Preconditioner {
             (Inverse::Jacobi(inverse), _) => for_chunks(x, |first, rows| {
                 rows.iter_mut()
                     .zip(&inverse[first..])
-                    .for_each(|(row, factor)| *row = row.map(|x| x * factor));
+                    .for_each(|(row, factor)| *row = times(*factor, row));
             }),
             (Inverse::Sampled(factor), _) => factor.solve(x),
         }

@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::panel::Lanes;
 use crate::linalg::adjacency::Adjacency;
-use crate::linalg::vector::{add_scaled, scrambled, vectorized};
+use crate::linalg::vector::{add_scaled, scrambled, times, vectorized};
 
 /// One eliminated row, whose multipliers end at `end`.
 struct Pivot {
@@ -97,7 +97,7 @@ impl SampledFactor {
                     }
                 }
                 for (pivot, multipliers) in (0..self.pivots.len()).rev().map(column) {
-                    let mut sum = x[pivot.row as usize].map(|entry| entry * pivot.inverse);
+                    let mut sum = times(pivot.inverse, &x[pivot.row as usize]);
                     for &(row, multiplier) in multipliers {
                         add_scaled(&mut sum, multiplier, &x[row as usize]);
                     }
