@@ -1,4 +1,32 @@
-//! Matrix nearness problems by constrained gradient flows.
+//! Matrix nearness problems: what is the smallest admissible change to a matrix that gives it
+//! some spectral property?
+//!
+//! A constrained gradient flow minimizes a functional at a fixed perturbation size ε, and
+//! Newton–bisection finds the least ε at which the functional vanishes. Every distance is the
+//! measured size of a verified witness.
+//!
+//! The first problem is the *distance to ambiguity* of spectral clustering: the least change to a
+//! graph's weights that makes Laplacian eigenvalues k and k + 1 meet.
+//!
+//! ```
+//! use nearflow::{Ambiguity, Solver};
+//!
+//! let graph = nearflow::io::read_graph("data/karate.mtx")?;
+//! let problem = Ambiguity::new(&graph, 2)?;
+//! let found = Solver::default().solve(&problem)?;
+//! assert!(found.distance.is_some_and(|distance| distance < 2.32));
+//! assert_eq!(problem.check(&found.witness.unwrap())?.fault, None);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | to | start at |
+//! |---|---|
+//! | choose the number of clusters | [`clustering::Selector`] |
+//! | pick a strategy, a limit or an observer | [`Solver`] |
+//! | solve another built-in problem | [`problems`] |
+//! | add a problem | [`Problem`] |
+//! | add an integrator | [`integrators::Integrator`] |
+//! | read and write files | [`io`] |
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -21,7 +49,3 @@ pub use graph::Graph;
 pub use nearness::{Bounds, Cancel, Error, Metric, Problem, Solution, Status, Workspace};
 pub use outer::{Preset, Settings, Solver};
 pub use problems::{Ambiguity, Laplacian, Norm};
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

@@ -16,9 +16,11 @@ use crate::nearness::Error;
 pub struct Implicit;
 
 const MAX_REJECTIONS: u64 = 8;
-/// Linear solves are only as accurate as the way left to go requires.
-const LOOSEST_SOLVE: f64 = 3e-3;
 const MAX_INERTIA: f64 = 1e4;
+/// Near a minimizer that is flatter than the ball, steps may be up to twice as long as the model's.
+const LEAST_INERTIA: f64 = -0.5;
+/// Linear solves are only as accurate as the latest step's length requires, and at least this.
+const LOOSEST_SOLVE: f64 = 3e-3;
 /// A step must improve on the worst of this many recent points.
 const HISTORY: usize = 4;
 
@@ -26,15 +28,16 @@ const HISTORY: usize = 4;
 struct Memory {
     /// |ν|/h, in units of the metric.
     inertia: f64,
+    /// The least inertia, which a rejection raises and each step halves.
+    caution: f64,
     /// |ν|, the length of the equations' multipliers: 1/κ.
     force: f64,
     /// The multipliers' direction among the first two equations at the latest point.
     angle: f64,
-    /// The least inertia, which a rejection raises and each step lowers.
-    caution: f64,
-    /// The latest estimate of the way left, over the size.
-left: Option<f64>,
-recent: Vec<Merit>,
+    /// The latest step's length, over the radius.
+    stride: Option<f64>,
+    recent: Vec<Merit>,
+    /// The constraint's weight under which `recent` was measured.
     weight: f64,
 }
 
@@ -58,6 +61,39 @@ impl Merit {
     }
 }
 
+impl Memory {
+    fn is_cautious(&self) -> bool {
+        self.caution > 0.05
+    }
+
+    fn remember(&mut self, flow: &Flow<'_>, from: &Point) {
+        // A start outside the ball has a merit that no point inside need match.
+        let entering = self.recent.is_empty() && self.stride.is_none() && from.size > flow.radius();
+        if std::mem::replace(&mut self.weight, flow.weight) != flow.weight {
+            self.recent.clear();
+        }
+        if self.recent.len() == HISTORY {
+            self.recent.remove(0);
+        }
+        self.recent.extend((!entering).then(|| Merit::at(from)));
+    }
+
+    fn accepts(&self, trial: &Point, force: f64, accuracy: f64) -> bool {
+        let worst = self.recent.iter().map(|merit| merit.under(force)).reduce(f64::max);
+        worst.is_none_or(|worst| {
+            Merit::at(trial).under(force) <= worst * (1.0 + 1e-12) + 2.0 * force * accuracy
+        })
+    }
+
+    /// The rows that add the problem's known curvature to the model.
+    fn curvatures(&self, from: &Point) -> Vec<Vec<f64>> {
+        let (sine, cosine) = (0.5 * self.angle).sin_cos();
+        let mix =
+            |[a, b]: &[Vec<f64>; 2]| a.iter().zip(b).map(|(a, b)| cosine * a + sine * b).collect();
+        from.equations.curvatures.iter().filter(|_| self.force > 0.0).map(mix).collect()
+    }
+}
+
 impl Integrator for Implicit {
     fn step(
         &self,
@@ -65,97 +101,57 @@ impl Integrator for Implicit {
         from: &Point,
         state: &mut StepState,
     ) -> Result<Step, Error> {
-        let step_size = state.step_size();
+        let (step_size, unit) = (state.step_size(), inertia_unit(flow, from));
         let memory = state.memory::<Memory>();
-        let unit = inertia_unit(flow, from);
         if let Some(step_size) = step_size {
             let multiplier = flow.velocity(from).multiplier();
             if multiplier > 0.0 {
                 (memory.force, memory.inertia) =
                     (1.0 / multiplier, 1.0 / (multiplier * step_size * unit));
+                (memory.caution, memory.stride) = (0.0, Some(0.0));
             }
         }
-        if std::mem::replace(&mut memory.weight, flow.weight) != flow.weight {
-            memory.recent.clear();
-        }
-        if memory.recent.len() == HISTORY {
-            memory.recent.remove(0);
-        }
-        // A start outside the ball has a merit that no point inside need match.
-        let entering = memory.recent.is_empty() && from.size > flow.radius();
-        if !entering {
-            memory.recent.push(Merit::at(from));
-        }
-        let (sine, cosine) = (0.5 * memory.angle).sin_cos();
-        let mix =
-            |[a, b]: &[Vec<f64>; 2]| a.iter().zip(b).map(|(a, b)| cosine * a + sine * b).collect();
-        let curvatures: Vec<Vec<f64>> =
-            from.equations.curvatures.iter().filter(|_| memory.force > 0.0).map(mix).collect();
+        memory.remember(flow, from);
+        let curvatures = memory.curvatures(from);
         // More inertia must shorten the step, not call up a force that makes up for it.
-        let mut force_limit = if memory.caution > 0.05 {
-            crate::tune("FLIM", 2.0) * memory.force
-        } else {
-            f64::INFINITY
-        };
+        let mut force_limit = if memory.is_cautious() { 2.0 * memory.force } else { f64::INFINITY };
         for rejected in 0..MAX_REJECTIONS {
-            let found = model_step(flow, from, memory, &curvatures, force_limit);
-            let multipliers = &found.multipliers[..from.rows().count()];
+            let Minimizer { point, multipliers, length, .. } =
+                model_step(flow, from, memory, &curvatures, force_limit, rejected);
+            let multipliers = &multipliers[..from.rows().count()];
             let force = norm(multipliers).max(f64::MIN_POSITIVE);
-            let trial = flow.evaluate(found.point)?;
-            let allowed = memory.recent.iter().map(|merit| merit.under(force)).fold(0.0, f64::max);
-            let noise = 1e-12 * allowed + 2.0 * force * flow.workspace.accuracy();
-            if crate::tune("TRACE", 0.0) > 1.0 {
-                eprintln!(
-                    "  eps {:.5} size {:.5} F {:.3e} len {:.2e} inertia {:.2} force {:.3e} merit {:.6} allowed {:.6} opt {} curv {}",
-                    flow.radius(),
-                    trial.size,
-                    trial.functional,
-                    found.length,
-                    memory.inertia,
-                    force,
-                    Merit::at(&trial).under(force),
-                    allowed,
-                    found.optimal,
-                    from.equations.curvatures.len()
-                );
-            }
-            let fails =
-                |point: &Point| !entering && Merit::at(point).under(force) > allowed + noise;
-            if fails(&trial) {
+            let trial = flow.evaluate(point)?;
+            if !memory.accepts(&trial, force, flow.workspace.accuracy()) {
                 memory.inertia =
                     if memory.inertia < 0.0 { 0.0 } else { 4.0 * memory.inertia + 3.0 };
                 force_limit = force_limit.min(1.5 * force);
                 continue;
             }
-            let held_back = force > 0.99 * force_limit;
-            let left = (1.0 + memory.inertia) * found.length / trial.size.max(f64::MIN_POSITIVE);
+            let left = (1.0 + memory.inertia) * length / trial.size.max(f64::MIN_POSITIVE);
             let duration = force / (memory.inertia.max(0.0) * unit);
-            let turned = turn_to(from, &trial, multipliers).unwrap_or_default();
-            if found.length > 0.0 {
-                let change = moved(&trial.x, -1.0, &from.x);
-                let slope = |point: &Point, multipliers: &[f64]| {
-                    let rows = point.rows().zip(multipliers);
-                    dot(&point.normal, &change)
-                        + rows.map(|(row, multiplier)| multiplier * dot(row, &change)).sum::<f64>()
-                };
-                let bent: f64 = curvatures.iter().map(|row| dot(row, &change).powi(2)).sum();
-                let modelled = found.length * found.length + memory.force.min(force_limit) * bent;
-                let (square, least) = match flow.metric {
-                    FlowMetric::Problem => (found.length * found.length, crate::tune("MININ", 0.0)),
-                    FlowMetric::Euclidean => (unit * dot(&change, &change), 0.0),
-                };
-                let inertia =
-                    (slope(&trial, &turned) - slope(from, multipliers) - modelled) / square;
-                let least =
-                    if left < crate::tune("NEAR", 0.05) && rejected == 0 { least } else { 0.0 };
-                memory.caution = if rejected > 0 { memory.inertia } else { memory.caution }
-                    * crate::tune("CAUTION", 0.5);
-                let least = if memory.caution > 0.05 { memory.caution } else { least };
-                memory.inertia = inertia.max(least).min(MAX_INERTIA);
-            }
+
+            let (change, turned) = (
+                moved(&trial.x, -1.0, &from.x),
+                turn_to(from, &trial, multipliers).unwrap_or_default(),
+            );
+            let bent: f64 = curvatures.iter().map(|row| dot(row, &change).powi(2)).sum();
+            let modelled = length * length + memory.force.min(force_limit) * bent;
+            let unmodelled =
+                slope(&trial, &turned, &change) - slope(from, multipliers, &change) - modelled;
+            memory.caution = 0.5 * if rejected > 0 { memory.inertia } else { memory.caution };
+            let (square, may_lengthen) = match flow.metric {
+                FlowMetric::Problem => (length * length, left < 0.05 && rejected == 0),
+                FlowMetric::Euclidean => (unit * dot(&change, &change), false),
+            };
+            let least =
+                if may_lengthen && !memory.is_cautious() { LEAST_INERTIA } else { memory.caution };
+            // A step of length 0 gives NaN, which `max` replaces.
+            memory.inertia = (unmodelled / square).max(least).min(MAX_INERTIA);
             memory.angle =
                 if let [first, second, ..] = turned[..] { second.atan2(first) } else { 0.0 };
-            (memory.force, memory.left) = (force, Some(found.length / flow.radius()));
+            (memory.force, memory.stride) = (force, Some(length / flow.radius()));
+
+            let held_back = force > 0.99 * force_limit;
             let step = Step::to(trial, duration).after_rejecting(rejected);
             return Ok(
                 step.with_estimate(if held_back { left.max(1.0) } else { left }, 1.0 / force)
@@ -168,6 +164,13 @@ impl Integrator for Implicit {
     fn handles_stiffness(&self) -> bool {
         true
     }
+}
+
+/// The derivative of size²/2 + ν·r along `change`.
+fn slope(point: &Point, multipliers: &[f64], change: &[f64]) -> f64 {
+    let rows = point.rows().zip(multipliers);
+    dot(&point.normal, change)
+        + rows.map(|(row, multiplier)| multiplier * dot(row, change)).sum::<f64>()
 }
 
 /// The weight of the flow's metric at which it is about as large as the problem's.
@@ -184,6 +187,7 @@ fn model_step(
     memory: &Memory,
     curvatures: &[Vec<f64>],
     force_limit: f64,
+    rejected: u64,
 ) -> Minimizer {
     let mut rows = from.linearization();
     let softness = Some(1.0 / memory.force.min(force_limit));
@@ -194,8 +198,13 @@ fn model_step(
     };
     let stiffness = flow.constraint.stiffness(flow.weight);
     let radius = flow.radius();
+    // A problem can be singular at its bounds, where no inertia makes a step short enough.
+    let nearer = |(lower, x): (&f64, &f64)| x + (lower - x) * 0.5f64.powi(rejected as i32);
+    let wary = rejected > 0 && stiffness.is_infinite();
+    let lower: Vec<f64> =
+        flow.bounds.lower().iter().zip(&from.x).filter(|_| wary).map(nearer).collect();
     Program {
-        lower: flow.bounds.lower(),
+        lower: if wary { &lower } else { flow.bounds.lower() },
         upper: flow.bounds.upper(),
         bound_stiffness: if stiffness.is_finite() { stiffness * memory.force } else { stiffness },
         pull: &from.normal,
@@ -204,7 +213,7 @@ fn model_step(
         rows: &rows,
         room: (radius - from.size) * (radius + from.size),
         multiplier_limit: force_limit,
-        tolerance: memory.left.map_or(LOOSEST_SOLVE, |left| crate::tune("QTOL", 0.02) * left).clamp(1e-7, crate::tune("QMAX", LOOSEST_SOLVE)),
+        tolerance: (0.02 * memory.stride.unwrap_or(1.0)).clamp(1e-7, LOOSEST_SOLVE),
         ..Program::new(&from.metric, &from.x)
     }
     .minimize(&mut flow.scratch)

@@ -7,8 +7,8 @@ use std::ops::Range;
 pub(crate) struct Adjacency {
     pub ends: Vec<[u32; 2]>,
     offsets: Vec<u32>,
-/// Where the pairs whose lower end is each row begin.
-firsts: Vec<u32>,
+    /// Where the pairs whose lower end is each row begin.
+    firsts: Vec<u32>,
     /// Row by row, the other end of each pair, ascending.
     pub neighbours: Vec<u32>,
     /// Row by row, the index of each pair in `ends`.
@@ -30,9 +30,9 @@ impl Adjacency {
             }
         }
         let mut firsts = vec![0u32; order + 1];
-ends.iter().for_each(|&[row, _]| firsts[row as usize + 1] += 1);
-(0..order).for_each(|row| firsts[row + 1] += firsts[row]);
-Self { ends, offsets, firsts, neighbours, pairs }
+        ends.iter().for_each(|&[row, _]| firsts[row as usize + 1] += 1);
+        (0..order).for_each(|row| firsts[row + 1] += firsts[row]);
+        Self { ends, offsets, firsts, neighbours, pairs }
     }
 
     pub fn order(&self) -> usize {

@@ -4,7 +4,7 @@
 use std::array::from_fn;
 
 use super::adjacency::Adjacency;
-use super::vector::{add_product, add_scaled,  sum_over_chunks, times, vectorized};
+use super::vector::{add_product, add_scaled, sum_over_chunks, times, vectorized};
 
 /// Right-hand sides that share one pass over the pattern.
 const LANES: usize = 4;
@@ -35,7 +35,7 @@ struct System {
     compliance: Vec<f64>,
     by_slot: Vec<f64>,
     diagonal: Vec<f64>,
-jacobi: Vec<f64>,
+    jacobi: Vec<f64>,
 }
 
 impl System {
@@ -53,8 +53,8 @@ impl System {
             let row_sum = |row| 1.0 + self.by_slot[pattern.slots(row)].iter().sum::<f64>();
             self.diagonal.clear();
             self.diagonal.extend((0..pattern.order()).map(row_sum));
-self.jacobi.clear();
-self.jacobi.extend(self.diagonal.iter().map(|diagonal| 1.0 / diagonal));
+            self.jacobi.clear();
+            self.jacobi.extend(self.diagonal.iter().map(|diagonal| 1.0 / diagonal));
         }
     }
 
@@ -85,7 +85,9 @@ self.jacobi.extend(self.diagonal.iter().map(|diagonal| 1.0 / diagonal));
     #[inline(always)]
     fn energy(&self, r: &[Lanes]) -> Lanes {
         let mut energy = [0.0; LANES];
-        for (r, &jacobi) in r.iter().zip(&self.jacobi) { add_product(&mut energy, r, &times(jacobi, r)); }
+        for (r, &jacobi) in r.iter().zip(&self.jacobi) {
+            add_product(&mut energy, r, &times(jacobi, r));
+        }
         energy
     }
 }
@@ -107,7 +109,13 @@ impl Duals {
             if self.warm.len() == group {
                 self.warm.push(vec![[0.0; LANES]; n]);
             }
-            vectorized( #[inline(always)] || { self.reduce(pattern, columns); self.conjugate_gradients(pattern, group, tolerance) }, );
+            vectorized(
+                #[inline(always)]
+                || {
+                    self.reduce(pattern, columns);
+                    self.conjugate_gradients(pattern, group, tolerance)
+                },
+            );
             let (z, compliance) = (&self.warm[group], &self.system.compliance);
             for (lane, column) in columns.iter_mut().enumerate().take(LANES) {
                 for ((entry, compliance), &[i, j]) in
@@ -128,7 +136,8 @@ impl Duals {
             }
         }
         // Spare lanes repeat the last column, which keeps the loop free of branches.
-        let [a, b, c, d]: [&[f64]; LANES] = from_fn(|lane| &columns[lane.min(columns.len() - 1)][..]);
+        let [a, b, c, d]: [&[f64]; LANES] =
+            from_fn(|lane| &columns[lane.min(columns.len() - 1)][..]);
         self.right.fill([0.0; LANES]);
         for row in 0..pattern.order() {
             let mut sum = self.right[row];
@@ -158,9 +167,9 @@ impl Duals {
             z.iter_mut().zip(&mut *residual).zip(&*right).zip(&*image)
         {
             let old = std::mem::take(z);
-add_product(z, &share, &old);
-*residual = *right;
-add_product(residual, &times(-1.0, &share), image);
+            add_product(z, &share, &old);
+            *residual = *right;
+            add_product(residual, &times(-1.0, &share), image);
         }
         let target = system.energy(right).map(|energy| tolerance * tolerance * energy);
         let mut previous = [0.0; LANES];
@@ -170,7 +179,11 @@ add_product(residual, &times(-1.0, &share), image);
                 break;
             }
             let momentum = quotient(&current, &previous);
-            for ((direction, residual), &jacobi) in direction.iter_mut().zip(&*residual).zip(&system.jacobi) { let mut next = times(jacobi, residual); add_product(&mut next, &momentum, direction);
+            for ((direction, residual), &jacobi) in
+                direction.iter_mut().zip(&*residual).zip(&system.jacobi)
+            {
+                let mut next = times(jacobi, residual);
+                add_product(&mut next, &momentum, direction);
                 *direction = next;
             }
             let length = quotient(&current, &system.multiply(pattern, direction, image));

@@ -114,8 +114,7 @@ impl<'a> Program<'a> {
             let correction = moved + if may_release { wrongly_held } else { 0.0 };
             let negligible = (10.0 * self.tolerance * length).powi(2);
             changes += 1;
-            if crate::tune("TRACE", 0.0) > 3.0 { eprintln!("      face {changes} corr {:.1e} held {}", correction.sqrt() / length, scratch.sides.iter().filter(|s| **s != Side::Free).count()); }
-if correction <= negligible || !correction.is_finite() || changes == MAX_CHANGES {
+            if correction <= negligible || !correction.is_finite() || changes == MAX_CHANGES {
                 let optimal = moved + wrongly_held <= negligible;
                 return Minimizer { point: self.end_point(scratch), multipliers, length, optimal };
             }

@@ -75,6 +75,7 @@ impl Trajectory<'_> {
             let step = self.solver.integrator.step(&mut self.flow, &self.point, &mut self.state)?;
             self.work.rejected_steps += step.rejected;
             let Some(point) = step.point else {
+                self.stalls += 1;
                 self.stationarity = 0.0;
                 return Ok(if self.has_vanished() { Rest::Vanished } else { Rest::Stationary });
             };
@@ -82,7 +83,7 @@ impl Trajectory<'_> {
                 self.state.step_size = None;
             }
             self.point = point;
-            self.work.steps += 1;
+            (self.work.steps, self.stalls) = (self.work.steps + 1, 0);
             let estimate = step.estimate.unwrap_or_else(|| {
                 let velocity = self.flow.velocity(&self.point);
                 Estimate { stationarity: velocity.stationarity, multiplier: velocity.multiplier() }
@@ -92,11 +93,9 @@ impl Trajectory<'_> {
                 self.multiplier = estimate.multiplier;
             }
             self.report(Stage::Step);
-            if self.plan.to_the_root {
-                history.push([0.5 * self.point.size.powi(2), self.point.value()]);
-                if self.has_stagnated(&history) {
-                    self.stationarity = 0.0;
-                }
+            history.push([0.5 * self.point.size.powi(2), self.point.value()]);
+            if self.has_stagnated(&history) {
+                self.stationarity = 0.0;
             }
             if self.stationarity <= self.needed_stationarity() {
                 return Ok(if self.has_vanished() { Rest::Vanished } else { Rest::Stationary });
@@ -108,23 +107,26 @@ impl Trajectory<'_> {
         Ok(if self.has_vanished() { Rest::Vanished } else { Rest::OutOfSteps })
     }
 
-    /// Where the problem is not smooth, steps can stay long while they gain nothing. The gain is
-    /// measured as the change in size²/2 that it is worth.
+    /// Where the flow is stiff or not smooth, steps can stay long while they gain nothing. The
+    /// gain is the change in size²/2 that the latest steps are worth, over ε².
     fn has_stagnated(&self, history: &[[f64; 2]]) -> bool {
-        let window = tune("WINDOW", 6.0) as usize;
-        let Some(split) = history.len().checked_sub(window).filter(|&split| split >= window) else {
+        let steps = history.len();
+        let (window, due) = match self.plan.to_the_root {
+            true => (6, steps >= 12),
+            false => {
+                (steps / 2, steps >= 400 && steps.is_multiple_of(50) && self.stationarity < 0.05)
+            }
+        };
+        if !due {
             return false;
-        };
-        let least = |points: &[[f64; 2]]| {
-            points
-                .iter()
-                .map(|[half_square, value]| half_square + value / self.multiplier)
-                .fold(f64::INFINITY, f64::min)
-        };
-        let gain =
-            (least(&history[..split]) - least(&history[split..])) / self.flow.radius().powi(2);
-        gain < (tune("GAIN", 0.1) * self.newton_share().min(0.1))
-            .max(tune("GAIN2", 5.0) * self.plan.inner_tolerance.powi(2))
+        }
+        let merit = |[half_square, value]: &[f64; 2]| half_square + value / self.multiplier;
+        let least = |points: &[[f64; 2]]| points.iter().map(merit).fold(f64::INFINITY, f64::min);
+        let (earlier, latest) = history.split_at(steps - window);
+        let gain = (least(earlier) - least(latest)) / self.flow.radius().powi(2);
+        let share_of_rest = if self.plan.to_the_root { 0.1 } else { 0.005 };
+        gain < (share_of_rest * self.newton_share().min(0.1))
+            .max(5.0 * self.plan.inner_tolerance.powi(2))
     }
 
     /// Newton's step in ε, over ε.
@@ -142,15 +144,12 @@ impl Trajectory<'_> {
         if !self.plan.to_the_root || self.has_vanished() {
             return self.plan.inner_tolerance;
         }
-        (tune("SQ", 0.3) * self.newton_share().sqrt())
-            .min(tune("LOOSE", 0.1))
-            .max(self.plan.inner_tolerance)
+        (0.6 * self.newton_share().sqrt()).min(0.3).max(self.plan.inner_tolerance)
     }
 
     fn ask_for_accuracy(&mut self) {
-        let share = if self.plan.to_the_root { tune("ACC", 1e-3) } else { 1e-7 };
-        let wanted = share * self.point.functional.abs().min(self.origin.point.functional);
+        let wanted =
+            self.plan.accuracy * self.point.functional.abs().min(self.origin.point.functional);
         self.flow.workspace.accuracy = wanted.max(0.1 * self.origin.tolerance);
     }
 }
-use crate::tune;

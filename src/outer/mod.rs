@@ -5,6 +5,7 @@ mod closing;
 mod inner;
 mod newton_bisection;
 mod observer;
+mod plan;
 pub(crate) mod search;
 mod settings;
 mod solver;

@@ -62,13 +62,14 @@ pub struct NewtonBisection<F> {
     damping: F,
     undamped_below: F,
     least_value: F,
-    idle: usize,
+    /// The latest point at which the value fell.
+    fell_at: F,
     root: Option<F>,
     outcome: Option<RootOutcome>,
 }
 
-/// Steps to the right in a row that may fail to lower the value. Each doubles the point.
-const PATIENCE: usize = 8;
+/// The point may double this many times without lowering the value.
+const PATIENCE: i32 = 7;
 
 impl<F: Float> NewtonBisection<F> {
     /// Begins at a positive `guess`. The function must be positive at 0.
@@ -82,7 +83,7 @@ impl<F: Float> NewtonBisection<F> {
             damping: F::one(),
             undamped_below: F::zero(),
             least_value: F::infinity(),
-            idle: 0,
+            fell_at: guess,
             root: None,
             outcome: None,
         }
@@ -129,7 +130,9 @@ impl<F: Float> NewtonBisection<F> {
         self.lower = point;
         let newton = if slope < F::zero() { -value / slope } else { F::infinity() };
         let falling = value < self.least_value * (F::one() - F::epsilon().sqrt());
-        self.idle = if falling || self.upper.is_finite() { 0 } else { self.idle + 1 };
+        if falling || self.upper.is_finite() {
+            self.fell_at = point;
+        }
         self.least_value = self.least_value.min(value);
         let share = if newton > self.undamped_below * point { self.damping } else { F::one() };
         self.next = (point + (share * newton).min(point)).min(self.limit);
@@ -140,7 +143,7 @@ impl<F: Float> NewtonBisection<F> {
             self.root = Some((point + newton).min(self.upper));
         } else if point >= self.limit {
             self.outcome = Some(RootOutcome::BeyondLimit);
-        } else if self.idle == PATIENCE {
+        } else if point >= self.fell_at * (F::one() + F::one()).powi(PATIENCE) {
             self.outcome = Some(RootOutcome::Stalled);
         }
     }

@@ -3,7 +3,8 @@
 
 use rayon::prelude::*;
 
-use super::trajectory::{Origin, Plan, Trajectory, Witness};
+use super::plan::Plan;
+use super::trajectory::{Origin, Trajectory, Witness};
 use super::{Progress, Solver, Stage};
 use crate::flows::Flow;
 use crate::linalg::vector::scrambled;
@@ -226,8 +227,7 @@ impl<'a> Search<'a> {
             Start::Input => Ok(None),
             Start::Given(x) => Ok(Some(x)),
             Start::Polish(x) => {
-                (plan.inner_tolerance, plan.max_steps) =
-                    (plan.inner_tolerance / 30.0, plan.max_steps.min(300));
+                plan = plan.polishing();
                 Ok(Some(x))
             }
             Start::Proposed(index) => {
@@ -238,21 +238,17 @@ impl<'a> Search<'a> {
                 self.problem.start(&request, &mut workspace).transpose()?.map(Some)
             }
         };
-        let mut trajectory =
-            Trajectory::new(self.solver, self.origin.as_ref()?, workspace, self.progress(index));
-        trajectory.plan = plan;
+        let mut trajectory = Trajectory::new(
+            self.solver,
+            self.origin.as_ref()?,
+            plan,
+            workspace,
+            self.progress(index),
+        );
         let best = self.best_size();
         let outcome = start.and_then(|start| trajectory.run(start, CUTOFF * best, best));
         let work =
             Work { eigensolves: trajectory.flow.workspace.eigensolves.max(1), ..trajectory.work };
-        if crate::tune("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "start {index}: {:?} evals {} exhausted {}",
-                outcome.as_ref().map(|w| w.as_ref().map(|w| w.size * self.problem.units().size)),
-                work.eigensolves,
-                trajectory.exhausted
-            );
-        }
         Some(Ending { outcome, work, exhausted: trajectory.exhausted })
     }
 

@@ -5,13 +5,13 @@ use std::cell::RefCell;
 use argmin::core::{CostFunction, Executor, Gradient};
 
 use super::inner::Rest;
+use super::plan::Plan;
 use super::{NewtonBisection, Progress, RootOutcome, Solver, Stage};
 use crate::flows::{Flow, Point};
 use crate::integrators::StepState;
 use crate::linalg::quadratic::Program;
 use crate::linalg::vector::moved;
 use crate::nearness::{Error, Problem, Units, Work, Workspace};
-use crate::tune;
 
 const MAX_OUTER_STEPS: u64 = 200;
 /// Times that a trajectory goes on after its witness was not confirmed.
@@ -23,32 +23,6 @@ pub(super) struct Origin<'a> {
     pub point: Point,
     pub tolerance: f64,
     pub units: Units,
-}
-
-/// The settings, with the defaults that suit the integrator.
-#[derive(Clone, Copy)]
-pub(super) struct Plan {
-    pub to_the_root: bool,
-    pub inner_tolerance: f64,
-    pub outer_tolerance: f64,
-    pub max_steps: u64,
-}
-
-impl Plan {
-    pub fn of(solver: &Solver) -> Self {
-        let (settings, to_the_root) = (&solver.settings, solver.integrator.handles_stiffness());
-        let (inner, outer, steps) = if to_the_root {
-            (tune("INNER", 1e-3), tune("OUTER", 1e-4), 1000)
-        } else {
-            (3e-3, 0.02, 50_000)
-        };
-        Self {
-            to_the_root,
-            inner_tolerance: settings.inner_tolerance.unwrap_or(inner),
-            outer_tolerance: settings.outer_tolerance.unwrap_or(outer),
-            max_steps: settings.max_steps.unwrap_or(steps),
-        }
-    }
 }
 
 /// A perturbation at which the functional vanishes.
@@ -78,6 +52,8 @@ pub(super) struct Trajectory<'a> {
     pub progress: Progress,
     /// Whether a limit on steps cut the trajectory short.
     pub exhausted: bool,
+    /// Steps in a row that found no descent.
+    pub stalls: usize,
     rest: Rest,
     positive_until: f64,
     /// Radii in a row at which the minimizer stayed well inside the ball.
@@ -93,16 +69,17 @@ impl<'a> Trajectory<'a> {
     pub fn new(
         solver: &'a Solver,
         origin: &'a Origin<'a>,
+        plan: Plan,
         workspace: Workspace,
         progress: Progress,
     ) -> Self {
         let mut flow = Flow::new(origin.problem, &*solver.constraint, solver.settings.metric, 0.0);
         flow.workspace = workspace;
-        flow.workspace.accuracy = tune("ACC", 1e-3) * origin.point.functional;
+        flow.workspace.accuracy = plan.accuracy * origin.point.functional;
         Self {
             solver,
             origin,
-            plan: Plan::of(solver),
+            plan,
             flow,
             state: StepState::new(),
             point: origin.point.clone(),
@@ -111,6 +88,7 @@ impl<'a> Trajectory<'a> {
             work: Work::default(),
             progress,
             exhausted: false,
+            stalls: 0,
             rest: Rest::Stationary,
             positive_until: 0.0,
             slack_radii: 0,
@@ -126,13 +104,20 @@ impl<'a> Trajectory<'a> {
         best: f64,
     ) -> Result<Option<Witness>, Error> {
         let mut radius = self.enter(start)?;
-        for _ in 0..=MAX_REPAIRS {
-            if !(radius > 0.0 && radius.is_finite() && self.find_root(radius, limit)?) {
+        for attempt in 0..=MAX_REPAIRS {
+            if !(radius > 0.0 && radius.is_finite()) {
                 break;
             }
+            // While there is no witness at all, a stalled flow is still worth closing from.
+            let stalled = !self.find_root(radius, limit)?;
             let open = self.point.x.clone();
-            if !self.close()? {
-                radius = 1.1 * self.flow.radius();
+            let closed = !(stalled && best.is_finite()) && self.close()?;
+            if stalled && !closed {
+                break;
+            }
+            (self.state, self.stalls, self.slack_radii) = (StepState::new(), 0, 0);
+            if !closed || (stalled && attempt == 0) {
+                radius = 1.1 * self.point.size;
                 continue;
             }
             let mut residual = None;
@@ -142,7 +127,7 @@ impl<'a> Trajectory<'a> {
                 if value.is_nan() || value > 2.0 * self.origin.tolerance {
                     self.flow.workspace.accuracy = 0.1 * self.origin.tolerance;
                     self.point = self.flow.evaluate(self.point.x.clone())?;
-                    (radius, self.state) = (self.point.size, StepState::new());
+                    radius = self.point.size;
                     continue;
                 }
                 residual = Some(value.max(0.0));
@@ -151,7 +136,8 @@ impl<'a> Trajectory<'a> {
             let (x, size) = (self.point.x.clone(), self.point.size);
             let closing_move =
                 self.point.metric.norm(&moved(&x, -1.0, &open)) / size.max(f64::MIN_POSITIVE);
-            let (positive_until, converged) = (self.positive_until.min(size), !self.exhausted);
+            let (positive_until, converged) =
+                (self.positive_until.min(size), !self.exhausted && !stalled);
             return Ok(Some(Witness {
                 x,
                 size,
@@ -183,17 +169,12 @@ impl<'a> Trajectory<'a> {
             tolerance: 1e-2,
             ..Program::new(&point.metric, &point.x)
         };
-        Ok(newton.minimize(&mut self.flow.scratch).length
-            * if self.plan.to_the_root { tune("FIRST", 0.4) } else { 0.25 })
+        Ok(newton.minimize(&mut self.flow.scratch).length * self.plan.first_share)
     }
 
     /// Returns whether the point is now near enough to a witness for the closing step.
     fn find_root(&mut self, mut radius: f64, limit: f64) -> Result<bool, Error> {
-        let (damping, undamped_below) = if self.plan.to_the_root {
-            (tune("DAMP", 0.9), tune("UNDAMP", 0.02))
-        } else {
-            (0.5, 0.0)
-        };
+        let Plan { damping, undamped_below, .. } = self.plan;
         while self.work.outer_steps < MAX_OUTER_STEPS {
             let finder = NewtonBisection::new(radius).damping(damping, undamped_below).limit(limit);
             let finder = finder.tolerance(self.plan.outer_tolerance);
@@ -234,6 +215,9 @@ impl<'a> Trajectory<'a> {
             Rest::Vanished => !self.has_steps() || (self.plan.to_the_root && !at_rest),
             Rest::OutOfSteps => true,
         };
+        if self.stalls > 2 {
+            return Ok(None);
+        }
         if self.rest == Rest::Vanished {
             let settled = self.plan.to_the_root && at_rest;
             return Ok((!settled && self.has_steps()).then_some(0.0));

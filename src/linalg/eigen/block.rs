@@ -102,19 +102,12 @@ impl Iteration<'_> {
             if age > usize::from(cold) + 3 * usize::from(jacobi)
                 && self.is_accurate(request, &fall, &previous_fall, jacobi)
             {
-                if crate::tune("TRACE", 0.0) > 2.0 {
-                    eprintln!("   lobpcg {} its fresh {fresh} {:?}", count + 1, &self.warm.values);
-                }
                 self.buffers.previous.clear();
                 self.buffers.previous.extend_from_slice(self.pencil.weights);
                 return Ok(());
             }
             previous_fall = fall;
-            let due = if jacobi {
-                count % 16 == 15
-            } else {
-                (!fresh && count >= crate::tune("STALE", 3.0) as usize) || count == 24
-            };
+            let due = if jacobi { count % 16 == 15 } else { (!fresh && count >= 3) || count == 24 };
             if due && self.renew_preconditioner(false, true) {
                 (fresh, age) = (true, 0);
             }
@@ -209,8 +202,7 @@ impl Iteration<'_> {
     /// Builds a new preconditioner where the old one no longer fits. Returns whether it did.
     fn renew_preconditioner(&mut self, cold: bool, slow: bool) -> bool {
         let top = self.warm.values.last().map_or(0.0, |top| top.abs());
-        let (shift, weights) =
-            (if cold { 0.0 } else { crate::tune("SHIFT", 0.02) * top }, self.pencil.weights);
+        let (shift, weights) = (if cold { 0.0 } else { 0.02 * top }, self.pencil.weights);
         let mut strong = false;
         if let Some(old) = &self.warm.preconditioner {
             let far = |factor: f64| {
@@ -250,11 +242,7 @@ impl Iteration<'_> {
                     || {
                         for (row, residual) in (first..).zip(rows) {
                             *residual = image[row];
-                            add_product(
-                                residual,
-                                &times(pencil.mass_of(row), &values),
-                                &x[row],
-                            );
+                            add_product(residual, &times(pencil.mass_of(row), &values), &x[row]);
                         }
                     },
                 );

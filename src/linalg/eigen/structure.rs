@@ -40,7 +40,7 @@ pub(crate) struct Renumbering {
 impl Structure {
     /// Large patterns are renumbered, for the cache and for a small factor.
     pub fn plan(pattern: Adjacency) -> (Self, Renumbering) {
-        if pattern.order() <= crate::tune("DENSE", DENSE_LIMIT as f64) as usize {
+        if pattern.order() <= DENSE_LIMIT {
             let (rows, pairs) =
                 ((0..pattern.order() as u32).collect(), (0..pattern.ends.len() as u32).collect());
             return (Self::new(pattern, Method::Dense), Renumbering { rows, pairs });

@@ -9,10 +9,13 @@ use crate::linalg::eigen::{Eigensolver, Request, Spectrum};
 use crate::nearness::{
     Bounds, Budget, Equations, Error, Metric, Problem, StartRequest, Units, Workspace,
 };
-use crate::tune;
 
 /// A gap below this share of the Laplacian's scale cannot be told from rounding.
 const UNRESOLVED: f64 = 1e-12;
+
+/// After this many evaluations, so many neighbours on each side of the pair enter the model.
+const CROWDED_AFTER: u64 = 16;
+const NEIGHBOURS: usize = 3;
 
 /// One trajectory's eigensolver and its latest result.
 #[derive(Default)]
@@ -60,8 +63,7 @@ impl Ambiguity {
 
     /// Most trajectories end before the pair's neighbours are worth their cost.
     fn may_be_crowded(&self, workspace: &Workspace) -> bool {
-        workspace.eigensolves >= tune("PATIENT", 16.0) as u64
-            && self.k > self.model().structure.components
+        workspace.eigensolves >= CROWDED_AFTER && self.k > self.model().structure.components
     }
 
     /// Solves for `weights`, warm from the trajectory's last solve or else from the input's.
@@ -75,16 +77,12 @@ impl Ambiguity {
         let (stop, tolerance) =
             (workspace.stop.clone(), self.tolerance(self.gap_in(&input.spectrum)));
         let accuracy = if confirm { 0.0 } else { workspace.accuracy() };
-        let below = if !confirm && self.may_be_crowded(workspace) {
-            tune("REACH", 3.0) as usize
-        } else {
-            0
-        };
+        let below = if !confirm && self.may_be_crowded(workspace) { NEIGHBOURS } else { 0 };
         let above = if model.structure.is_dense_for(self.k) { below } else { below.min(1) };
         let request = Request {
             window: self.k.saturating_sub(1 + below)..(self.k + 1 + above).min(model.order()),
             focus: self.pair(),
-            gap_share: tune("GAPSHARE", 0.01),
+            gap_share: 0.01,
             errors: [0.1 * tolerance, accuracy],
             stop: &|| stop.is_due(),
         };
@@ -174,7 +172,7 @@ impl Problem for Ambiguity {
             let (far, near, sign) = if outer < k { (k, k - 1, 1.0) } else { (k - 1, k, -1.0) };
             let separation =
                 (spectrum.value(far) - spectrum.value(outer)).abs().max(1e-6 * initial);
-            if separation < tune("CURV", 1.0) * initial {
+            if separation < initial {
                 equations.curvatures.push([(far, 1.0), (near, sign)].map(|(inner, sign)| {
                     let mut row = vec![0.0; self.dimension()];
                     model.add_coupling(
@@ -217,9 +215,7 @@ impl Problem for Ambiguity {
         let step =
             if model.has_curved_size() { 3000.0 } else { 300.0 } * model.weights.len() as f64;
         let cost = model.structure.cost(self.k + 2) + step;
-        let budget = Budget::evaluations(
-            (tune("BUDGET", 1.0) * (5e6 / cost.sqrt()).clamp(60.0, 3000.0)) as u64,
-        );
+        let budget = Budget::evaluations((5e6 / cost.sqrt()).clamp(60.0, 3000.0) as u64);
         if model.order() + model.weights.len() > 300_000 { budget.sequential() } else { budget }
     }
 

@@ -98,7 +98,7 @@ impl Model {
         let (entries, edges) = (Entries::of(self, &self.changed(x)), self.edge_of.clone());
         let diagonal: Arc<[f64]> =
             edges.iter().map(|&edge| 2.0 * entries.factors[edge as usize].powi(2)).collect();
-        let ridge = crate::tune("RIDGE", RIDGE);
+
         Metric::operator(diagonal.clone(), move |v, out| {
             let mut image = vec![0.0; entries.values.len()];
             edges.iter().zip(v).for_each(|(&edge, &v)| image[edge as usize] = v);
@@ -107,7 +107,7 @@ impl Model {
             out.iter_mut()
                 .zip(v)
                 .zip(diagonal.iter())
-                .for_each(|((out, v), weight)| *out += ridge * weight * v);
+                .for_each(|((out, v), weight)| *out += RIDGE * weight * v);
         })
     }
 

@@ -13,7 +13,6 @@ use crate::linalg::eigen::{Eigensolver, Request, Spectrum};
 use crate::linalg::quadratic::{Program, Row, Scratch};
 use crate::linalg::vector::{ascending, axpy, scale};
 use crate::nearness::{Error, StartRequest, Workspace};
-use crate::tune;
 
 /// How many places beyond the pair other eigenvalues are considered.
 const REACH: usize = 5;
@@ -82,9 +81,6 @@ impl Ambiguity {
         };
         let (kind, turn) =
             (ROTATION[request.index % ROTATION.len()], request.index / ROTATION.len());
-        if tune("TRACE", 0.0) > 0.0 {
-            eprint!("{kind:?} {turn} ");
-        }
         Ok(maker.make(kind, turn, request.best).unwrap_or_else(|| maker.noise()))
     }
 
@@ -134,8 +130,7 @@ impl Ambiguity {
                 .iter()
                 .map(|&v| model.mass(v as usize) * spectrum.vector(k - 1)[v as usize])
                 .sum();
-            cost(&set.boundary)
-                * (1.0 + tune("NODAL", 1.0) * (sum / set.boundary.mass).abs() * total_mass.sqrt())
+            cost(&set.boundary) * (1.0 + (sum / set.boundary.mass).abs() * total_mass.sqrt())
         };
         let nodal = ascending(sets.iter().map(nodal_cost));
         Ok(Catalogue { spectrum, total_mass, pairs, sets, nodal, cuts })
