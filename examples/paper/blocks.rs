@@ -1,14 +1,16 @@
 //! The stochastic block model: a chain of six cliques of 30 vertices.
 
+use nearflow::Solver;
+use nearflow::clustering::Selector;
 use nearflow::graph::generators::stochastic_block_model;
 use nearflow::nalgebra::DMatrix;
 
 use crate::support::{Arguments, Panel, Result};
-use crate::sweep::{Measure, Sweep, print_choices, solvers};
+use crate::sweep::{Measure, Sweep, print_choices};
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (size, stride) = if arguments.small { (6, 12) } else { (30, 1) };
-    let (mut sweep, solvers) = (Sweep::default(), solvers(arguments.small));
+    let (size, stride, starts) = if arguments.small { (6, 12, 2) } else { (30, 1, 16) };
+    let mut sweep = Sweep::new(Solver::default().starts(1), Solver::default().starts(starts));
     for step in (1..=25).step_by(stride) {
         let first = f64::from(step) / 50.0;
         let probabilities = DMatrix::from_fn(6, 6, |a, b| match a.abs_diff(b) {
@@ -17,11 +19,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             _ => 0.0,
         });
         let graph = stochastic_block_model(&[size; 6], &probabilities, step as u64)?;
-        sweep.add(first, &graph, 4..=6, &solvers)?;
+        sweep.add(first, &Selector::new(&graph)?.range(4..=6))?;
     }
 
     let panel = |title, y, lines: [Vec<(f64, f64)>; 3]| {
-        let names = ["paper preset", "default", "gap/√2"].map(String::from);
+        let names = ["one start", "searched", "gap/√2"].map(String::from);
         Panel {
             title,
             axes: ["p₁", y],
@@ -29,7 +31,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             lines: names.into_iter().zip(lines).collect(),
         }
     };
-    let measures = [&sweep.paper_preset, &sweep.default, &sweep.scaled_gap];
+    let measures = [&sweep.single, &sweep.searched, &sweep.scaled_gap];
     let by_k = [4, 5, 6].map(|k| panel(format!("k = {k}"), "distance", measures.map(|m| m.at(k))));
     arguments.draw("blocks-distances.svg", &by_k)?;
 

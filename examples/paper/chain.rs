@@ -1,15 +1,22 @@
 //! The reduced chain of eight communities, beside the published values.
 
+use nearflow::clustering::Selector;
 use nearflow::graph::generators::reduced_chain;
+use nearflow::{Preset, Solver};
 
 use crate::support::{Arguments, Panel, Result};
-use crate::sweep::{Measure, Sweep, print_choices, solvers};
+use crate::sweep::{Measure, Sweep, print_choices};
 
 /// Columns: μ₁; δ₆, δ₇, δ₈; g₆, g₇, g₈; the most stable k by the distance, and by the gap.
 const PUBLISHED: &str = include_str!("../../data/published.tsv");
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (mut sweep, solvers) = (Sweep::default(), solvers(arguments.small));
+    let mut sweep = match arguments.small {
+        true => {
+            Sweep::new(Solver::from(Preset::Paper).max_steps(2000), Solver::default().starts(2))
+        }
+        false => Sweep::new(Preset::Paper.into(), Solver::default()),
+    };
     let (mut distances, mut gaps, mut choices) =
         (Measure::default(), Measure::default(), Vec::new());
     for line in PUBLISHED.lines().skip(1).step_by(if arguments.small { 20 } else { 1 }) {
@@ -18,7 +25,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         distances.0.push((coupling, (6..).zip(row[1..4].iter().copied()).collect()));
         gaps.0.push((coupling, (6..).zip(row[4..7].iter().copied()).collect()));
         choices.push((coupling, row[7]));
-        sweep.add(coupling, &reduced_chain(8, coupling)?, 4..=8, &solvers)?;
+        sweep.add(coupling, &Selector::new(&reduced_chain(8, coupling)?)?.range(4..=8))?;
     }
 
     println!("\nThe chain model, against {} published distances\n", 3 * choices.len());
@@ -26,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         "| | at most 0.5% above | at most 5% above | over 1% below | least ratio | greatest ratio |"
     );
     println!("|---|--:|--:|--:|--:|--:|");
-    for (name, measure) in [("paper preset", &sweep.paper_preset), ("default", &sweep.default)] {
+    for (name, measure) in [("paper preset", &sweep.single), ("default", &sweep.searched)] {
         let ratios = ratios(measure, &distances);
         let [close, near, below] =
             [1.005, 1.05, 0.99].map(|limit| ratios.partition_point(|&r| r <= limit));
@@ -46,7 +53,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             lines: names.into_iter().zip(lines).collect(),
         }
     };
-    let measures = [&distances, &sweep.paper_preset, &sweep.default, &sweep.scaled_gap];
+    let measures = [&distances, &sweep.single, &sweep.searched, &sweep.scaled_gap];
     let by_k = [6, 7, 8].map(|k| panel(format!("k = {k}"), "distance", measures.map(|m| m.at(k))));
     arguments.draw("chain-distances.svg", &by_k)?;
 

@@ -1,9 +1,9 @@
 //! Distances and gaps for several k along a family of graphs.
 
 use std::f64::consts::SQRT_2;
-use std::ops::RangeInclusive;
 
-use nearflow::{Ambiguity, Graph, Preset, Solver};
+use nearflow::clustering::{Selection, Selector};
+use nearflow::{Solution, Solver};
 
 use crate::support::Result;
 
@@ -30,42 +30,39 @@ impl Measure {
     }
 }
 
-#[derive(Default)]
 pub struct Sweep {
-    pub paper_preset: Measure,
-    pub default: Measure,
+    /// By one trajectory from the gradient.
+    pub single: Measure,
+    /// By a search over many starts.
+    pub searched: Measure,
     /// The paper's gₖ: the gap over √2.
     pub scaled_gap: Measure,
+    solvers: [Solver; 2],
 }
 
 impl Sweep {
+    pub fn new(single: Solver, searched: Solver) -> Self {
+        let solvers = [single, searched];
+        let (single, searched, scaled_gap) = Default::default();
+        Self { single, searched, scaled_gap, solvers }
+    }
+
     /// A k at which a solver finds no witness is left out of its measure.
-    pub fn add(
-        &mut self,
-        parameter: f64,
-        graph: &Graph,
-        ks: RangeInclusive<usize>,
-        solvers: &[Solver; 2],
-    ) -> Result<()> {
-        let [mut paper_preset, mut default, mut scaled_gap] = [const { Vec::new() }; 3];
-        for k in ks {
-            let problem = Ambiguity::new(graph, k)?;
-            let (by_paper, by_default) = (solvers[0].solve(&problem)?, solvers[1].solve(&problem)?);
-            paper_preset.extend(by_paper.distance.map(|distance| (k, distance)));
-            default.extend(by_default.distance.map(|distance| (k, distance)));
-            scaled_gap.extend(by_default.gap.map(|gap| (k, gap / SQRT_2)));
-        }
-        self.paper_preset.0.push((parameter, paper_preset));
-        self.default.0.push((parameter, default));
-        self.scaled_gap.0.push((parameter, scaled_gap));
+    pub fn add(&mut self, parameter: f64, selector: &Selector) -> Result<()> {
+        let (single, searched) =
+            (selector.solve(&self.solvers[0])?, selector.solve(&self.solvers[1])?);
+        let row = |selection: &Selection, value: fn(&Solution) -> Option<f64>| {
+            let values = selection
+                .results
+                .iter()
+                .filter_map(|result| Some((result.k, value(&result.solution)?)));
+            (parameter, values.collect())
+        };
+        self.single.0.push(row(&single, |found| found.distance));
+        self.searched.0.push(row(&searched, |found| found.distance));
+        self.scaled_gap.0.push(row(&searched, |found| Some(found.gap? / SQRT_2)));
         Ok(())
     }
-}
-
-/// The paper preset and the default. A small run cuts both short.
-pub fn solvers(small: bool) -> [Solver; 2] {
-    let (paper, default) = (Solver::from(Preset::Paper), Solver::default());
-    if small { [paper.max_steps(500), default.starts(2)] } else { [paper, default] }
 }
 
 /// Prints choices of k as runs, such as "8 from 2, 7 from 38".

@@ -32,7 +32,7 @@ impl Arguments {
     pub fn draw(&self, name: &str, panels: &[Panel]) -> Result<()> {
         std::fs::create_dir_all(&self.out)?;
         let path = self.out.join(name);
-        let page = SVGBackend::new(&path, (PANEL_WIDTH * panels.len() as u32, 380));
+        let page = SVGBackend::new(&path, ((PANEL_WIDTH * panels.len() as u32).max(640), 380));
         let page = page.into_drawing_area();
         page.fill(&WHITE)?;
         let (charts, legend) = page.split_vertically(345);
@@ -84,9 +84,12 @@ impl Panel {
             low - margin..high + margin
         };
         let (across, up) = (range(|point| point.0), range(|point| point.1));
-        // On a logarithmic axis, so few labels fall on whole powers of ten.
+        // So few labels fall on whole numbers, or on whole powers of ten.
         let labels = |range: &std::ops::Range<f64>| match self.logarithmic {
             true => ((range.end - range.start) as usize + 1).min(7),
+            false if (2.0..7.0).contains(&(range.end - range.start)) => {
+                (range.end - range.start) as usize + 1
+            }
             false => 7,
         };
         let label = |value: &f64| match self.logarithmic {
