@@ -76,13 +76,32 @@ fn rescale(values: &mut [f64]) -> f64 {
     unit
 }
 
+/// The mean and the standard deviation.
+fn moments(values: &[f64]) -> (f64, f64) {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
+}
+
 /// A column that varies, brought to mean 0 and variance 1.
 fn standardized(column: &[f64]) -> Vec<f64> {
     let mut values = column.to_vec();
     rescale(&mut values);
-    let count = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / count;
-    let deviation = (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt();
+    let (mean, deviation) = moments(&values);
     values.iter_mut().for_each(|value| *value = (*value - mean) / deviation);
     values
+}
+
+/// Whether one column spreads so much more than the typical one that it would decide alone.
+pub(super) fn has_mixed_units(points: &DMatrix<f64>) -> bool {
+    // Ten well-separated clusters along one axis, with noise on the others, stay below this.
+    const RATIO: f64 = 30.0;
+    let spread = |column: &[f64]| {
+        let mut values = column.to_vec();
+        rescale(&mut values) * moments(&values).1
+    };
+    let columns = points.as_slice().chunks(points.nrows().max(1));
+    let mut spreads: Vec<f64> = columns.filter(|column| varies(column)).map(spread).collect();
+    spreads.sort_by(f64::total_cmp);
+    spreads.last().is_some_and(|largest| largest / RATIO > spreads[(spreads.len() - 1) / 2])
 }

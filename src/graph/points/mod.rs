@@ -9,7 +9,7 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
-use self::coordinates::Coordinates;
+use self::coordinates::{Coordinates, has_mixed_units};
 use self::tree::Neighbour;
 use super::weighted::{bad_parameter, within_limit};
 use super::{Graph, GraphError};
@@ -51,11 +51,11 @@ enum Weights {
 pub struct PointGraph {
     weights: Weights,
     distance: PointDistance,
-    standardize: bool,
+    standardize: Option<bool>,
 }
 
 impl Default for PointGraph {
-    /// Ten nearest neighbours by Euclidean distance, on the columns as they are.
+    /// Ten nearest neighbours by Euclidean distance.
     fn default() -> Self {
         Self::nearest_neighbours(10)
     }
@@ -66,7 +66,7 @@ impl PointGraph {
     pub const MAX_PAIRS: usize = 100_000_000;
 
     fn new(weights: Weights) -> Self {
-        Self { weights, distance: PointDistance::default(), standardize: false }
+        Self { weights, distance: PointDistance::default(), standardize: None }
     }
 
     /// Joins each point to its `count` nearest, with weights (A + Aᵀ)/2: 1 where each point lists
@@ -96,9 +96,23 @@ impl PointGraph {
     }
 
     /// Whether each column is first brought to mean 0 and variance 1. Constant columns are ignored.
+    ///
+    /// The default, `None`, standardizes where the columns seem to have different units: where the
+    /// largest standard deviation is over 30 times the median one. It never does so for Gaussian
+    /// weights or cosine distance, which take their meaning from the table's own units and origin.
     #[must_use]
-    pub fn standardize(self, standardize: bool) -> Self {
-        Self { standardize, ..self }
+    pub fn standardize(self, standardize: impl Into<Option<bool>>) -> Self {
+        Self { standardize: standardize.into(), ..self }
+    }
+
+    /// Whether [`PointGraph::build`] standardizes these points.
+    pub fn standardizes(&self, points: &DMatrix<f64>) -> bool {
+        self.standardize.unwrap_or_else(|| self.may_standardize() && has_mixed_units(points))
+    }
+
+    fn may_standardize(&self) -> bool {
+        self.distance == PointDistance::Euclidean
+            && !matches!(self.weights, Weights::Gaussian { .. })
     }
 
     /// Builds the graph, with a vertex for each row of `points`.
@@ -109,7 +123,7 @@ impl PointGraph {
     /// distance, a parameter out of range, or more than [`PointGraph::MAX_PAIRS`] pairs.
     pub fn build(&self, points: &DMatrix<f64>) -> Result<Graph, GraphError> {
         within_limit("points", points.nrows(), Graph::MAX_VERTICES)?;
-        let points = Coordinates::new(points, self.distance, self.standardize)?;
+        let points = Coordinates::new(points, self.distance, self.standardizes(points))?;
         match self.weights {
             Weights::Neighbours(count) => {
                 Ok(weights::summed(&nearest(&points, count)?, |_, _| 0.5))
@@ -171,6 +185,12 @@ impl fmt::Display for PointGraph {
             PointDistance::Euclidean => ", Euclidean distance",
             PointDistance::Cosine => ", cosine distance",
         })?;
-        f.write_str(if self.standardize { ", standardized columns" } else { "" })
+        f.write_str(match self.standardize {
+            Some(true) => ", standardized columns",
+            None if self.may_standardize() => {
+                ", columns standardized if their spreads differ widely"
+            }
+            _ => "",
+        })
     }
 }

@@ -185,7 +185,7 @@ impl Laplacian {
         Model::new(graph, self, Norm::Weights, None).lowest(count)
     }
 
-    fn admit(self, graph: &Graph) -> Result<(), AmbiguityError> {
+    pub(crate) fn admit(self, graph: &Graph) -> Result<(), AmbiguityError> {
         if self == Self::Unnormalized {
             return Ok(());
         }
