@@ -1,4 +1,7 @@
-//! Generators and graphs from points.
+//! Generators, graphs from points, and spectral clustering.
 
+mod clustering;
+#[cfg(feature = "cli")]
+mod command_line;
 mod generators;
 mod graphs;

@@ -6,6 +6,7 @@ use nearflow::clustering::Candidate;
 use nearflow::io::write_witness;
 
 use crate::exit::Result;
+use crate::fragile;
 use crate::input::Input;
 use crate::output::Output;
 use crate::problem::{ProblemOptions, parse_k};
@@ -38,14 +39,15 @@ impl Distance {
         let inputs = [Some(&*input.file), problem.edges.as_deref(), solver.settings.as_deref()];
         output.check_witness(witness.as_deref(), inputs.into_iter().flatten())?;
         let solver = solver.build()?;
-        let graph = input.read(output.quiet)?.into_value();
+        let graph = input.read(output.quiet)?.graph;
         let ambiguity = problem.ambiguity(&graph, k, output)?;
 
         let mut solution = watched(solver, output, |solver| solver.solve(&ambiguity))?;
         let weights = solution.witness.take().unwrap_or_default();
         let result = Candidate::new(k, solution);
         let write = |path: &Path| write_witness(path, &graph, &weights);
-        let print = || output.print(&result, || describe(&result));
+        let changes = fragile::describe(&graph, &weights);
+        let print = || output.print(&result, || describe(&result) + &changes);
         output.deliver(witness.as_deref(), &result.solution, write, print)
     }
 }

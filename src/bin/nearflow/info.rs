@@ -49,11 +49,11 @@ struct Facts<'a> {
 impl Info {
     pub fn run(self) -> Result {
         let reading = self.input.read(self.output.quiet)?;
-        let graph = reading.value();
+        let graph = &reading.graph;
         let weights = graph.weights().iter().copied();
         let facts = Facts {
             format_version: FORMAT_VERSION,
-            format: reading.format().name(),
+            format: reading.format,
             vertices: graph.vertex_count(),
             edges: graph.edge_count(),
             components: graph.component_count(),
@@ -62,7 +62,7 @@ impl Info {
             min_weight: weights.clone().reduce(f64::min),
             max_weight: weights.reduce(f64::max),
             eigenvalues: self.lowest_eigenvalues(graph)?,
-            notes: reading.notes(),
+            notes: &reading.notes,
         };
         self.output.print(&facts, || facts.describe(graph))?;
         Ok(Outcome::Done)

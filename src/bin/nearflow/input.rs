@@ -5,7 +5,10 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nearflow::Graph;
-use nearflow::io::{Error, Format, Merge, Reader, Reading};
+use nearflow::io::{Format, Merge, Reader};
+
+use crate::exit::Result;
+use crate::points::{Cloud, PointOptions};
 
 #[derive(Debug, clap::Args)]
 pub struct Input {
@@ -20,6 +23,16 @@ pub struct Input {
     /// Keep only the component with the most vertices
     #[arg(long, help_heading = "Input")]
     pub largest_component: bool,
+    #[command(flatten)]
+    points: PointOptions,
+}
+
+/// A graph, and how it came from its file.
+pub struct Loaded {
+    pub graph: Graph,
+    pub format: &'static str,
+    pub notes: Vec<String>,
+    pub cloud: Option<Cloud>,
 }
 
 fn format_parser() -> impl TypedValueParser<Value = Format> {
@@ -33,13 +46,19 @@ fn merge_parser() -> impl TypedValueParser<Value = Merge> {
 
 impl Input {
     /// Reads the graph, and prints the notes unless `quiet`.
-    pub fn read(&self, quiet: bool) -> Result<Reading<Graph>, Error> {
-        let reader = Reader::new().format(self.format).merge(self.merge);
-        let reading = reader.largest_component(self.largest_component).read(&self.file)?;
+    pub fn read(&self, quiet: bool) -> Result<Loaded> {
+        let loaded = if self.points.points {
+            self.points.read(&self.file, self.largest_component)?
+        } else {
+            let reader = Reader::new().format(self.format).merge(self.merge);
+            let reading = reader.largest_component(self.largest_component).read(&self.file)?;
+            let (format, notes) = (reading.format().name(), reading.notes().to_vec());
+            Loaded { graph: reading.into_value(), format, notes, cloud: None }
+        };
         if !quiet {
-            print_notes(reading.notes());
+            print_notes(&loaded.notes);
         }
-        Ok(reading)
+        Ok(loaded)
     }
 }
 

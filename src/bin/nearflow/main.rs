@@ -3,15 +3,19 @@
 #![forbid(unsafe_code)]
 
 mod choice;
+mod cluster;
 mod distance;
 mod exit;
+mod fragile;
 mod info;
 mod input;
 mod matrix;
 mod output;
+mod points;
 mod problem;
 mod progress;
 mod ranking;
+mod report;
 mod select;
 mod solver;
 mod summary;
@@ -28,7 +32,8 @@ const AFTER_HELP: &str = "\
 Examples:
   nearflow distance karate.mtx -k 2 --witness nearest.mtx
   nearflow verify karate.mtx nearest.mtx -k 2
-  nearflow select karate.mtx -k 2..6
+  nearflow select karate.mtx -k 2..6 --report karate.html
+  nearflow cluster iris.csv --points --drop label
 
 Exit status: 0 done; 1 no witness found, or the witness fails; 2 bad input or usage.";
 
@@ -46,6 +51,8 @@ enum Command {
     Distance(distance::Distance),
     /// Compare the distances of a range of k, and name the most stable
     Select(select::Select),
+    /// Print each vertex's cluster as CSV, for a given k or the most stable
+    Cluster(cluster::Cluster),
     /// Check a witness afresh, and print its size
     Verify(verify::Verify),
     /// Find the least change that gives a stable matrix an eigenvalue on the imaginary axis
@@ -67,6 +74,7 @@ impl Command {
             Self::Info(command) => command.run(),
             Self::Distance(command) => command.run(),
             Self::Select(command) => command.run(),
+            Self::Cluster(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Instability(command) => command.instability(),
             Self::Singularity(command) => command.singularity(),

@@ -106,6 +106,11 @@ impl SolverOptions {
 
     /// Call this once, and before reading the input: `--threads` holds for the whole process.
     pub fn build(&self) -> Result<Solver> {
+        Ok(self.build_with_seed()?.1)
+    }
+
+    /// As [`Self::build`], with the seed for what else is random.
+    pub fn build_with_seed(&self) -> Result<(u64, Solver)> {
         let mut settings = self.to_settings()?;
         if let Some(threads) = settings.threads.take() {
             // This thread is one of the pool, so one thread starts no other.
@@ -114,7 +119,7 @@ impl SolverOptions {
                 Failure::bad_input(format!("--threads {threads} could not be met: {cause}"))
             })?;
         }
-        Ok(settings.into())
+        Ok((settings.seed, settings.into()))
     }
 }
 

@@ -56,7 +56,7 @@ impl Verify {
         if input.file.as_os_str() == "-" && witness.as_os_str() == "-" {
             return Err(Failure::bad_input("only one file can come from standard input"));
         }
-        let graph = input.read(output.quiet)?.into_value();
+        let graph = input.read(output.quiet)?.graph;
         let ambiguity = problem.ambiguity(&graph, k, output)?;
         let finding = match read_witness(&witness, &graph) {
             Ok(weights) => Finding::from_verdict(&ambiguity.check(&weights)?, &graph),

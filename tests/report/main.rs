@@ -1,0 +1,109 @@
+//! The HTML report, opened in headless Chromium.
+//!
+//! Without a browser the test says that it skipped. Set `NEARFLOW_BROWSER` to a program to name the
+//! browser, and to make its absence a failure.
+
+#![cfg(all(feature = "cli", unix))]
+
+mod browser;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use browser::Browser;
+use serde_json::Value;
+use tempfile::TempDir;
+
+const NAMES: [&str; 3] = ["</script><b>", "=1+1", "<!--<script>&amp;"];
+const PICTURES: &str = "[document.querySelector('#clusters').toDataURL(), \
+    ...['#stability', '#spectrum', '#fragile'].map(id => document.querySelector(id).innerHTML)]";
+
+/// Writes a report, and returns its path with what `select --json` printed.
+fn report(folder: &TempDir, input: &Path, options: &[&str]) -> (PathBuf, Value) {
+    let page = folder.path().join("report.html");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_nearflow"));
+    command.arg("select").arg(input).args(options).args(["--json", "--report"]).arg(&page);
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    (page, serde_json::from_slice(&output.stdout).unwrap())
+}
+
+fn data(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("data").join(name)
+}
+
+fn hostile_names(folder: &TempDir) -> PathBuf {
+    let [a, b, c] = NAMES;
+    let edges = format!("source,target,weight\n{a},{b},9\n{b},{c},1\n{c},d,7\nd,{a},2\n");
+    let path = folder.path().join("<b>edges.csv");
+    std::fs::write(&path, edges).unwrap();
+    path
+}
+
+fn text(browser: &mut Browser, selector: &str) -> String {
+    let text = browser.evaluate(&format!("document.querySelector({selector:?}).textContent"));
+    text.as_str().unwrap().to_owned()
+}
+
+fn assert_quiet_and_offline(browser: &mut Browser, page: &Path) {
+    let fits = "document.documentElement.scrollWidth <= innerWidth";
+    assert_eq!(browser.evaluate(fits), true, "the page scrolls sideways");
+    assert!(browser.console().is_empty(), "{:?}", browser.console());
+    let mut requests = browser.requests();
+    requests.retain(|address| !address.starts_with("data:"));
+    assert_eq!(requests, [format!("file://{}", page.display())]);
+}
+
+fn picking_a_k_changes_the_pictures(browser: &mut Browser, input: &Path, options: &[&str]) {
+    let folder = TempDir::new().unwrap();
+    let (page, selection) = report(&folder, input, options);
+    let best = selection["best_k"].as_u64().unwrap();
+    let other = if best == 3 { 4 } else { 3 };
+    for width in [1200, 360] {
+        browser.open(&page, width);
+        assert!(text(browser, "h1").contains(&format!(" {best} clusters")));
+        let before = browser.evaluate(PICTURES);
+        browser.click(&format!("#picker button:nth-of-type({})", other - 1));
+        let after = browser.evaluate(PICTURES);
+        assert!((0..4).all(|picture| before[picture] != after[picture]));
+        assert_eq!(text(browser, "#clusters-title"), format!("The {other} clusters"));
+        let shown: f64 = text(browser, "tr.picked td:nth-child(2)").parse().unwrap();
+        let distance = selection["results"][other - 2]["distance"].as_f64().unwrap();
+        approx::assert_relative_eq!(shown, distance, max_relative = 1e-3);
+        assert_quiet_and_offline(browser, &page);
+    }
+}
+
+fn names_stay_text(browser: &mut Browser) {
+    let folder = TempDir::new().unwrap();
+    let (page, _) = report(&folder, &hostile_names(&folder), &["-k", "2..3"]);
+    browser.open(&page, 360);
+    let edges = text(browser, "#fragile");
+    assert!(NAMES.iter().all(|name| edges.contains(name)), "{edges}");
+    assert!(text(browser, "header").contains("<b>edges.csv"));
+    assert_eq!(browser.evaluate("document.querySelectorAll('b').length"), 0);
+    assert_quiet_and_offline(browser, &page);
+}
+
+#[test]
+fn the_page_works_in_a_browser() {
+    let Some(program) = browser::find() else {
+        // The test harness would hide `eprintln!`.
+        let notice = b"\nSKIPPED: the report's browser test, as no Chromium is on the path\n";
+        return std::io::stderr().write_all(notice).unwrap();
+    };
+    let mut browser = Browser::start(&program);
+    picking_a_k_changes_the_pictures(&mut browser, &data("karate.mtx"), &["-k", "2..5"]);
+    let iris = ["-k", "2..4", "--points", "--drop", "label", "--starts", "1"];
+    picking_a_k_changes_the_pictures(&mut browser, &data("iris.csv"), &iris);
+    names_stay_text(&mut browser);
+}
+
+#[test]
+fn names_open_no_tags() {
+    let folder = TempDir::new().unwrap();
+    let (page, _) = report(&folder, &hostile_names(&folder), &["-k", "2..3"]);
+    let html = std::fs::read_to_string(page).unwrap();
+    assert!(html.contains("=1+1") && !html.contains("<b>") && !html.contains("<!--"));
+}
