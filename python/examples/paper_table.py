@@ -19,7 +19,7 @@ CUTOFF = 1e-4
 K = range(4, 9)
 
 
-def select(sample: int, alpha: float, starts: int | None) -> nearflow.Selection:
+def select(sample: int, alpha: float, starts: int) -> nearflow.Selection:
     """Draws one sample, seeded by its number so that any worker draws the same."""
     random = np.random.default_rng(sample)
     numbers = random.normal(random.choice(CENTRES, NUMBERS))
@@ -28,9 +28,7 @@ def select(sample: int, alpha: float, starts: int | None) -> nearflow.Selection:
     )
 
 
-def study(
-    samples: int, alpha: float, starts: int | None = None, jobs: int = -1
-) -> list[nearflow.Selection]:
+def study(samples: int, alpha: float, starts: int = 1, jobs: int = -1) -> list[nearflow.Selection]:
     """Runs on joblib's current backend."""
     tasks = (joblib.delayed(select)(sample, alpha, starts) for sample in range(samples))
     return list(joblib.Parallel(n_jobs=jobs)(tasks))
@@ -51,7 +49,7 @@ def table(selections: list[nearflow.Selection]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=250, help="for each alpha (default: 250)")
-    parser.add_argument("--starts", type=int, help="for each k (default: a full search)")
+    parser.add_argument("--starts", type=int, default=1, help="for each k (default: 1)")
     parser.add_argument("--jobs", type=int, default=-1, help="workers (default: all)")
     parser.add_argument("--dask", metavar="ADDRESS", help="the scheduler of a Dask cluster")
     arguments = parser.parse_args()

@@ -5,7 +5,7 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Graph", "distance", "select"]
+__all__ = ["VERSION", "Graph", "distance", "labels", "select"]
 
 _Path = str | PathLike[str]
 _Options = Mapping[str, object]
@@ -28,7 +28,7 @@ class Graph:
     def read(path: _Path, options: _Options) -> tuple[Graph, list[str]]: ...
     @staticmethod
     def read_points(
-        path: _Path, leave_out: Sequence[str], options: _Options
+        path: _Path, drop: Sequence[str], options: _Options
     ) -> tuple[Graph, list[str]]: ...
     def read_edges(self, path: _Path) -> tuple[_Pairs, list[str]]: ...
     def with_names(self, names: Sequence[str]) -> Graph: ...
@@ -44,6 +44,7 @@ class Graph:
 def distance(
     graph: Graph, k: int, free: _Pairs | None, options: _Options
 ) -> tuple[str, bytes | None]: ...
+def labels(graph: Graph, k: int, options: _Options) -> list[int]: ...
 def select(
     graph: Graph, range: tuple[int, int] | None, free: _Pairs | None, options: _Options
 ) -> tuple[str, list[bytes | None]]: ...

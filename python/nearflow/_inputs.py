@@ -5,7 +5,6 @@ import sys
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-import numpy as np
 from scipy import sparse
 
 from . import _core
@@ -55,7 +54,7 @@ def _is_path(given: object) -> bool:
 def _read(path: str, options: Options) -> tuple[_core.Graph, list[str]]:
     if not options.get("points"):
         return _core.Graph.read(path, options)
-    columns = options.get("leave_out") or []
+    columns = options.get("drop") or []
     listed = [columns] if isinstance(columns, str | int) else columns
     return _core.Graph.read_points(path, [str(column) for column in listed], options)
 

@@ -49,11 +49,19 @@ class Options(TypedDict, total=False):
         Keeps only the component with the most vertices.
     points : bool
         The input is a table with a row for each point, from which a graph is built.
+    weights : {"neighbours", "self-tuning", "gaussian"}
+        How points are joined. The default is "neighbours", or "gaussian" with `alpha` or `cutoff`.
     neighbours : int
-        Joins each point to this many of its nearest.
+        Joins each point to this many of its nearest. The default is 10.
     alpha, cutoff : float
-        Joins each pair of points whose weight exp(−alpha d²) is at least `cutoff`.
-    leave_out : columns
+        Joins each pair of points whose weight exp(−alpha d²) is at least `cutoff`. The defaults
+        are 0.5 and 1e-4.
+    distance : {"euclidean", "cosine"}
+        How far apart two points are.
+    standardize : bool
+        Brings each column to mean 0 and variance 1. By default it is done for neighbours by
+        Euclidean distance, if the columns' spreads differ widely.
+    drop : columns
         Columns of a file of points that are no coordinates, by header or by number from 1.
     """
 
@@ -77,15 +85,18 @@ class Options(TypedDict, total=False):
     merge: Literal["sum", "mean", "max"] | None
     largest_component: bool | None
     points: bool | None
+    weights: Literal["neighbours", "self-tuning", "gaussian"] | None
     neighbours: int | None
     alpha: float | None
     cutoff: float | None
-    leave_out: Sequence[str | int] | None
+    distance: Literal["euclidean", "cosine"] | None
+    standardize: bool | None
+    drop: Sequence[str | int] | None
 
 
-_FOR_POINTS = {"neighbours", "alpha", "cutoff", "leave_out"}
+_FOR_POINTS = {"weights", "neighbours", "alpha", "cutoff", "distance", "standardize", "drop"}
 _FOR_GRAPHS = {"format", "merge"}
-_FOR_FILES = {"format", "leave_out"}
+_FOR_FILES = {"format", "drop"}
 
 
 def check_options(options: Options, *, from_file: bool) -> None:

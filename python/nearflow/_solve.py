@@ -49,7 +49,11 @@ def distance(graph: GraphLike, k: int = 2, **options: Unpack[Options]) -> Distan
 
 
 def select(
-    graph: GraphLike, k: int | Iterable[int] | None = None, **options: Unpack[Options]
+    graph: GraphLike,
+    k: int | Iterable[int] | None = None,
+    *,
+    winner_only: bool = False,
+    **options: Unpack[Options],
 ) -> Selection:
     """Finds the most stable number of clusters: the k with the largest distance to ambiguity.
 
@@ -59,6 +63,8 @@ def select(
         Symmetric weights that are not negative, or with ``points=True`` a row for each point.
     k : range, optional
         Consecutive numbers of clusters. The default is ``range(2, 11)``, cut to what n allows.
+    winner_only : bool
+        Searches a k only while it leads: the same winner sooner, and rougher distances elsewhere.
     **options
         The command line's options, as listed in `nearflow.Options`. A time limit holds for all k
         together.
@@ -79,7 +85,7 @@ def select(
     >>> nearflow.select(three_pairs + three_pairs.T).best_k
     3
     """
-    return select_from(load(graph, options), k, options)
+    return select_from(load(graph, options), k, {**options, "winner_only": winner_only})
 
 
 def select_from(

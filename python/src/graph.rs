@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use nearflow::graph::PointGraph;
 use nearflow::io::{self, Reader};
 use nearflow::nalgebra::DMatrix;
 use pyo3::buffer::PyBuffer;
@@ -45,7 +46,8 @@ impl Graph {
         let points = DMatrix::from_vec(rows, columns, points.to_fortran_vec(py)?);
         let rule = options.point_graph()?;
         job::run(py, options.threads()?, move |_| {
-            Ok((Self(rule.build(&points).map_err(bad_input)?), vec![format!("graph: {rule}")]))
+            let (graph, note) = build(rule, &points)?;
+            Ok((Self(graph), vec![note]))
         })
     }
 
@@ -65,18 +67,18 @@ impl Graph {
     fn read_points(
         py: Python<'_>,
         path: PathBuf,
-        leave_out: Vec<String>,
+        drop: Vec<String>,
         options: Options<'_>,
     ) -> PyResult<(Self, Notes)> {
         let rule = options.point_graph()?;
         job::run(py, options.threads()?, move |_| {
-            let leave_out: Vec<_> = leave_out.iter().map(String::as_str).collect();
-            let reading = io::read_points(path, &leave_out).map_err(bad_input)?;
-            let mut graph = rule.build(reading.value().coordinates()).map_err(bad_input)?;
+            let drop: Vec<_> = drop.iter().map(String::as_str).collect();
+            let reading = io::read_points(path, &drop).map_err(bad_input)?;
+            let (mut graph, note) = build(rule, reading.value().coordinates())?;
             if let Some(names) = reading.value().names() {
                 graph = graph.with_names(names.to_vec()).map_err(bad_input)?;
             }
-            Ok((Self(graph), [reading.notes(), &[format!("graph: {rule}")]].concat()))
+            Ok((Self(graph), [reading.notes(), &[note]].concat()))
         })
     }
 
@@ -113,6 +115,14 @@ impl Graph {
     fn weights(&self) -> Vec<u8> {
         packed(self.0.weights())
     }
+}
+
+/// The graph, and a note that says how it was built.
+fn build(rule: PointGraph, points: &DMatrix<f64>) -> PyResult<(nearflow::Graph, String)> {
+    let (standardized, (rows, columns)) = (rule.standardizes(points), points.shape());
+    let rule = rule.standardize(standardized);
+    let note = format!("the graph of the {rows} by {columns} table: {rule}");
+    Ok((rule.build(points).map_err(bad_input)?, note))
 }
 
 /// Little-endian bytes, which NumPy reads without a Python object for each number.

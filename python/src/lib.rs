@@ -21,7 +21,7 @@ mod _core {
     #[pymodule_export]
     use crate::graph::Graph;
     #[pymodule_export]
-    use crate::solve::{distance, select};
+    use crate::solve::{distance, labels, select};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

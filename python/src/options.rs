@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use nearflow::graph::PointGraph;
+use nearflow::graph::{PointDistance, PointGraph};
 use nearflow::{Preset, Settings};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -13,6 +13,11 @@ use serde::de::DeserializeOwned;
 use serde::de::value::{Error as NameError, StrDeserializer};
 
 use crate::bad_input;
+
+// The command line's values for a rule that is named without its parameters.
+const NEIGHBOURS: usize = 10;
+const ALPHA: f64 = 0.5;
+const CUTOFF: f64 = 1e-4;
 
 const LARGEST_SETTINGS_FILE: u64 = 1 << 16;
 
@@ -94,13 +99,38 @@ impl<'py> Options<'py> {
     }
 
     pub fn point_graph(&self) -> PyResult<PointGraph> {
-        let neighbours = self.whole("neighbours")?;
-        let rule = match (self.number("alpha")?, neighbours) {
-            (Some(alpha), _) => PointGraph::gaussian(alpha, self.number("cutoff")?.unwrap_or(1e-4)),
-            (None, Some(count)) => PointGraph::nearest_neighbours(count),
-            (None, None) => PointGraph::default(),
+        let (alpha, cutoff) = (self.number("alpha")?, self.number("cutoff")?);
+        let (weights, count) = (self.text("weights")?, self.whole("neighbours")?);
+        let rule = match (weights.as_deref(), count, alpha.or(cutoff).is_some()) {
+            (None, None, false) => PointGraph::default(),
+            (None | Some("neighbours"), _, false) => {
+                PointGraph::nearest_neighbours(count.unwrap_or(NEIGHBOURS))
+            }
+            (Some("self-tuning"), _, false) => PointGraph::self_tuning(count.unwrap_or(NEIGHBOURS)),
+            (None | Some("gaussian"), None, _) => {
+                PointGraph::gaussian(alpha.unwrap_or(ALPHA), cutoff.unwrap_or(CUTOFF))
+            }
+            (None | Some("gaussian"), Some(_), _) => {
+                return Err(bad_input("neighbours does not apply to Gaussian weights"));
+            }
+            (Some("neighbours" | "self-tuning"), _, true) => {
+                return Err(bad_input("alpha and cutoff apply only to Gaussian weights"));
+            }
+            (Some(other), ..) => {
+                let known = "neighbours, self-tuning or gaussian";
+                return Err(bad_input(format!("weights must be {known}, not {other:?}")));
+            }
         };
-        Ok(rule)
+        let rule = match self.text("distance")?.as_deref() {
+            None => rule,
+            Some("euclidean") => rule.distance(PointDistance::Euclidean),
+            Some("cosine") => rule.distance(PointDistance::Cosine),
+            Some(other) => {
+                let message = format!("distance must be euclidean or cosine, not {other:?}");
+                return Err(bad_input(message));
+            }
+        };
+        Ok(rule.standardize(self.get::<bool>("standardize", "True or False")?))
     }
 }
 

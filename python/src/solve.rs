@@ -1,6 +1,6 @@
 //! The solver's entry points. Results cross as the command line's JSON, with witnesses beside it.
 
-use nearflow::clustering::{Candidate, Selector};
+use nearflow::clustering::{Candidate, Selector, SpectralClustering};
 use nearflow::{Ambiguity, Error, Solver};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -47,7 +47,8 @@ pub fn select(
     let mut selector = Selector::new(&graph.0)
         .map_err(bad_input)?
         .laplacian(options.choice("laplacian")?.unwrap_or_default())
-        .norm(options.choice("norm")?.unwrap_or_default());
+        .norm(options.choice("norm")?.unwrap_or_default())
+        .winner_only(options.flag("winner_only")?);
     if let Some((first, last)) = range {
         selector = selector.range(first..=last);
     }
@@ -60,6 +61,20 @@ pub fn select(
         let witnesses = selection.results.iter_mut().map(take_witness).collect();
         Ok((json(&selection)?, witnesses))
     })
+}
+
+#[pyfunction]
+pub fn labels(
+    py: Python<'_>,
+    graph: &Graph,
+    k: usize,
+    options: Options<'_>,
+) -> PyResult<Vec<usize>> {
+    let clustering = SpectralClustering::new(k)
+        .laplacian(options.choice("laplacian")?.unwrap_or_default())
+        .seed(options.settings()?.seed);
+    let graph = graph.0.clone();
+    job::run(py, options.threads()?, move |_| clustering.labels(&graph).map_err(failure))
 }
 
 fn take_witness(result: &mut Candidate) -> Witness {

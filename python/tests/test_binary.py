@@ -3,16 +3,19 @@
 import json
 import re
 
+import numpy as np
 import pytest
 from scipy.io import mmread
 
 import nearflow
 
+IRIS = {"points": True, "drop": ["label"], "starts": 1}
+
 
 def flags(options):
     for name, value in options.items():
-        yield f"--{name.replace('_', '-')}"
-        if value is not True:
+        yield f"--{'no-' if value is False else ''}{name.replace('_', '-')}"
+        if not isinstance(value, bool):
             yield ",".join(value) if isinstance(value, list) else value
 
 
@@ -46,11 +49,32 @@ def test_distance(binary, data, karate, tmp_path, options):
     assert (found.witness != mmread(witness)).nnz == 0
 
 
-@pytest.mark.parametrize(("name", "options"), [("lesmis.mtx", {"seed": 3, "starts": 3})])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("lesmis.mtx", {"seed": 3, "starts": 2}),
+        ("karate.mtx", {"winner_only": True, "starts": 5}),
+        ("centres.csv", {"points": True, "weights": "gaussian", "starts": 1}),
+        ("iris.csv", {**IRIS, "largest_component": True}),
+        ("iris.csv", {**IRIS, "weights": "self-tuning", "standardize": True}),
+        ("iris.csv", {**IRIS, "neighbours": 6, "distance": "cosine", "standardize": False}),
+    ],
+)
 def test_select(binary, data, name, options):
     record = binary("select", data / name, "--json", *flags(options))
     assert len(record["results"]) == 9
     assert_same(nearflow.select(data / name, **options), record)
+
+
+@pytest.mark.parametrize("laplacian", ["unnormalized", "normalized"])
+def test_cluster(binary, data, laplacian):
+    file, options = data / "iris.csv", {**IRIS, "laplacian": laplacian, "seed": 4}
+    record = binary("cluster", file, "-k", "5..7", "--json", *flags(options))
+    model = nearflow.StableSpectralClustering(
+        range(5, 8), laplacian=laplacian, starts=1, random_state=4
+    )
+    model.fit(np.loadtxt(file, delimiter=",", skiprows=1)[:, :4])
+    assert (model.n_clusters_, model.labels_.tolist()) == (record["k"], record["clusters"])
 
 
 def test_stored_settings(binary, karate, tmp_path):
@@ -65,7 +89,7 @@ def test_stored_settings(binary, karate, tmp_path):
 
 def test_every_option_is_a_keyword(binary):
     offered = set(re.findall(r"^ {1,6}(?:-\w, )?--([a-z-]+)", binary("distance", "--help"), re.M))
-    offered -= {"help", "json", "quiet", "version", "witness"}
+    offered -= {"help", "json", "no-standardize", "quiet", "version", "witness"}
     assert {name.replace("-", "_") for name in offered} >= {"laplacian", "seed"}
     assert {name.replace("-", "_") for name in offered} <= set(nearflow.Options.__annotations__)
 

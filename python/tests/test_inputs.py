@@ -113,7 +113,7 @@ def test_gaussian_weights_follow_their_formula(order):
 
 def test_a_file_of_points_gives_the_same_result(data):
     table = np.loadtxt(data / "iris.csv", delimiter=",", skiprows=1)[:, :4]
-    from_file = quick(data / "iris.csv", points=True, leave_out=["label"])
+    from_file = quick(data / "iris.csv", points=True, drop=["label"])
     assert numbers(from_file) == numbers(quick(table, points=True))
 
 
@@ -159,6 +159,10 @@ def test_a_file_of_points_gives_the_same_result(data):
         (PATH * np.nan, {"points": True}, "must be finite"),
         (np.ones((0, 2)), {"points": True}, "at least one row"),
         (np.ones((2, 2, 2)), {"points": True}, "two dimensions"),
+        (PATH, {"points": True, "alpha": 1, "neighbours": 2}, "does not apply"),
+        (PATH, {"points": True, "alpha": 1, "weights": "self-tuning"}, "only to Gaussian"),
+        (PATH, {"points": True, "weights": "heat"}, "self-tuning or gaussian"),
+        (PATH, {"points": True, "distance": "taxi"}, "euclidean or cosine"),
         (3.0, {"points": True}, "out of range"),
         (nx.path_graph(3), {"points": True}, "not a NetworkX graph"),
     ],

@@ -93,7 +93,7 @@ def test_no_result_depends_on_the_threads(karate):
 
 def test_a_dask_cluster_gives_the_serial_table():
     samples, alpha = 4, 1 / 2
-    serial = paper_table.study(samples, alpha, starts=1, jobs=1)
+    serial = paper_table.study(samples, alpha, jobs=1)
     cluster = LocalCluster(
         n_workers=2,
         threads_per_worker=1,
@@ -103,7 +103,7 @@ def test_a_dask_cluster_gives_the_serial_table():
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )
     with cluster, Client(cluster) as client, joblib.parallel_config(backend="dask"):
-        spread = paper_table.study(samples, alpha, starts=1)
+        spread = paper_table.study(samples, alpha)
         assert any(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
     assert spread == serial
     assert len({selection.best.distance for selection in serial}) == samples

@@ -1,0 +1,260 @@
+"""The scikit-learn estimator. Only this module imports scikit-learn."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+try:
+    from joblib import effective_n_jobs
+    from sklearn.base import BaseEstimator, ClusterMixin
+    from sklearn.cluster import spectral_clustering
+    from sklearn.metrics.pairwise import kernel_metrics, pairwise_kernels
+    from sklearn.neighbors import NearestNeighbors
+    from sklearn.utils import check_random_state, check_symmetric
+    from sklearn.utils.validation import check_non_negative, validate_data
+except ImportError as missing:
+    raise ImportError("StableSpectralClustering needs scikit-learn 1.6 or later") from missing
+
+from . import _core
+from ._inputs import Source, load
+from ._options import Options
+from ._results import Distance, Selection, weight_matrix
+from ._solve import select_from
+
+_PRECOMPUTED = ("precomputed", "precomputed_nearest_neighbors")
+
+
+class StableSpectralClustering(ClusterMixin, BaseEstimator):
+    """Spectral clustering that chooses the number of clusters, and says how stable it is.
+
+    It takes the parameters of `sklearn.cluster.SpectralClustering`.
+
+    Parameters
+    ----------
+    n_clusters : "auto", range or int, default="auto"
+        "auto" takes the k from 2 to 10 with the largest distance to ambiguity, and a range takes
+        the best of its own. If no distance is positive, a warning says so and the number of
+        components is taken, or the nearest that the range allows.
+    affinity : str or callable, default="auto"
+        "auto" is nearflow's default graph from points, or "rbf" if `gamma` is given. The others
+        mean what they do in scikit-learn: "nearest_neighbors", "precomputed",
+        "precomputed_nearest_neighbors", the name of a kernel such as "rbf", or a callable kernel.
+    n_neighbors : int, optional
+        Counts the point itself, as in scikit-learn. The default is nearflow's for "auto", else 10.
+    gamma, degree, coef0, kernel_params
+        For kernels, as in scikit-learn. `gamma` is 1 unless given.
+    standardize : bool, optional
+        For nearflow's default graph, as in `nearflow.Options`.
+    laplacian, norm, preset, starts, time_limit, winner_only
+        As in `nearflow.select`. Unlike scikit-learn's, the default Laplacian is unnormalized.
+    random_state : int or RandomState, optional
+        Seeds the solver and k-means. None is the seed 0, so every fit is repeatable.
+    n_jobs : int, optional
+        The number of threads, by default as in `nearflow.Options`. No result depends on it.
+    assign_labels, n_components, n_init, eigen_solver, eigen_tol, verbose
+        If `assign_labels` is not "kmeans" or `n_components` is given, the labels for the chosen k
+        come from `sklearn.cluster.spectral_clustering`, which takes all six and always normalizes
+        the Laplacian. Otherwise they have no effect.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n_samples,)
+        The cluster of each sample.
+    n_clusters_ : int
+        The number of clusters.
+    distances_ : dict of int to float
+        The distance to ambiguity of each k tried: infinite where it is proved that no witness
+        exists, and NaN where none was found.
+    selection_ : Selection or None
+        The full results. None if `n_clusters` is the number of samples, which has no distance.
+    affinity_matrix_ : sparse array of shape (n_samples, n_samples)
+        The weights of the graph, without a diagonal.
+    n_features_in_, feature_names_in_
+        As in scikit-learn.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import make_blobs
+    >>> from nearflow import StableSpectralClustering
+    >>> X, _ = make_blobs(90, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
+    >>> StableSpectralClustering(winner_only=True).fit(X).n_clusters_
+    3
+    """
+
+    labels_: NDArray[np.intp]
+    n_clusters_: int
+    distances_: dict[int, float]
+    selection_: Selection | None
+
+    def __init__(
+        self,
+        n_clusters: Literal["auto"] | range | int = "auto",
+        *,
+        affinity: str | Callable[..., float] = "auto",
+        n_neighbors: int | None = None,
+        gamma: float | None = None,
+        degree: float = 3,
+        coef0: float = 1,
+        kernel_params: dict[str, Any] | None = None,
+        standardize: bool | None = None,
+        laplacian: Literal["unnormalized", "normalized"] | None = None,
+        norm: Literal["laplacian", "weights"] | None = None,
+        preset: Literal["default", "paper", "thorough"] | None = None,
+        starts: int | None = None,
+        time_limit: float | None = None,
+        winner_only: bool = False,
+        random_state: int | np.random.RandomState | None = None,
+        n_jobs: int | None = None,
+        assign_labels: Literal["kmeans", "discretize", "cluster_qr"] = "kmeans",
+        n_components: int | None = None,
+        n_init: int = 10,
+        eigen_solver: str | None = None,
+        eigen_tol: float | Literal["auto"] = "auto",
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.affinity = affinity
+        self.n_neighbors = n_neighbors
+        self.gamma = gamma
+        self.degree = degree
+        self.coef0 = coef0
+        self.kernel_params = kernel_params
+        self.standardize = standardize
+        self.laplacian = laplacian
+        self.norm = norm
+        self.preset = preset
+        self.starts = starts
+        self.time_limit = time_limit
+        self.winner_only = winner_only
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.assign_labels = assign_labels
+        self.n_components = n_components
+        self.n_init = n_init
+        self.eigen_solver = eigen_solver
+        self.eigen_tol = eigen_tol
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: object = None) -> Self:
+        """Builds the graph of `X`, chooses the number of clusters, and clusters. Ignores `y`."""
+        self._check_parameters()
+        X = validate_data(self, X, accept_sparse="csr", dtype=np.float64, ensure_min_samples=2)
+        options = self._options()
+        source = self._source(X, options)
+        size = len(source.vertices)
+        self.affinity_matrix_ = weight_matrix(size, source.graph.ends(), source.graph.weights())
+
+        wanted = None if isinstance(self.n_clusters, str) else self.n_clusters
+        if wanted == size:
+            self.selection_, self.distances_, self.n_clusters_ = None, {}, size
+        else:
+            search = {**options, "winner_only": self.winner_only}
+            self.selection_ = select_from(source, wanted, search)
+            self.distances_ = {found.k: _stability(found) for found in self.selection_.results}
+            self.n_clusters_ = self._choose(self.selection_, source)
+        self.labels_ = self._labels(source, options)
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        tags.input_tags.pairwise = tags.input_tags.positive_only = self.affinity in _PRECOMPUTED
+        return tags
+
+    def _check_parameters(self) -> None:
+        """The library checks the parameters that it is handed."""
+        if isinstance(self.n_clusters, str) and self.n_clusters != "auto":
+            raise ValueError(f'n_clusters must be "auto", a range or an int: {self.n_clusters!r}')
+        affinities = ["auto", "nearest_neighbors", *_PRECOMPUTED, *kernel_metrics()]
+        if not callable(self.affinity) and self.affinity not in affinities:
+            raise ValueError(f"affinity must be callable or in {affinities}: {self.affinity!r}")
+        count = self.n_neighbors
+        if count is not None and not (isinstance(count, int | np.integer) and count >= 2):
+            raise ValueError(f"n_neighbors counts the point itself, so it is at least 2: {count!r}")
+
+    def _options(self) -> Options:
+        seed = self.random_state
+        if seed is not None and not isinstance(seed, int | np.integer):
+            seed = check_random_state(seed).randint(2**31 - 1)
+        return Options(
+            laplacian=self.laplacian,
+            norm=self.norm,
+            preset=self.preset,
+            starts=self.starts,
+            time_limit=self.time_limit,
+            seed=seed,
+            threads=None if self.n_jobs is None else effective_n_jobs(self.n_jobs),
+        )
+
+    def _source(self, X: Any, options: Options) -> Source:
+        affinity = "rbf" if self.affinity == "auto" and self.gamma is not None else self.affinity
+        count = self.n_neighbors or 10
+        if affinity == "auto":
+            others = None if self.n_neighbors is None else count - 1
+            rule = Options(points=True, neighbours=others, standardize=self.standardize)
+            return load(X, options | rule)
+        if affinity == "nearest_neighbors":
+            return load(X, options | Options(points=True, neighbours=count - 1, standardize=False))
+
+        if affinity in _PRECOMPUTED:
+            check_non_negative(X, type(self).__name__)
+        if affinity == "precomputed":
+            weights = check_symmetric(X)
+        elif affinity == "precomputed_nearest_neighbors":
+            search = NearestNeighbors(n_neighbors=count, metric="precomputed", n_jobs=self.n_jobs)
+            weights = search.fit(X).kneighbors_graph(X)
+        else:
+            parameters = dict(self.kernel_params or {})
+            if not callable(affinity):
+                gamma = 1.0 if self.gamma is None else self.gamma
+                parameters |= {"gamma": gamma, "degree": self.degree, "coef0": self.coef0}
+            weights = pairwise_kernels(X, metric=affinity, filter_params=True, **parameters)
+        return load((weights + weights.T) / 2, options)
+
+    def _choose(self, selection: Selection, source: Source) -> int:
+        tried = [found.k for found in selection.results]
+        automatic = isinstance(self.n_clusters, str)
+        if len(tried) == 1 and not automatic:
+            return tried[0]
+        if selection.best_k is not None:
+            return selection.best_k
+        components = source.graph.component_count()
+        k = components if automatic else min(max(components, tried[0]), tried[-1])
+        warnings.warn(
+            f"no k from {tried[0]} to {tried[-1]} has a positive distance to ambiguity; "
+            f"taking {k}, since the number of components is {components}",
+            stacklevel=3,
+        )
+        return k
+
+    def _labels(self, source: Source, options: Options) -> NDArray[np.intp]:
+        if self.n_clusters_ == len(source.vertices):
+            return np.arange(self.n_clusters_)
+        if self.assign_labels == "kmeans" and self.n_components is None:
+            labels = _core.labels(source.graph, self.n_clusters_, options)
+        else:
+            labels = spectral_clustering(
+                self.affinity_matrix_,
+                n_clusters=self.n_clusters_,
+                n_components=self.n_components,
+                eigen_solver=self.eigen_solver,
+                random_state=options["seed"] or 0,
+                n_init=self.n_init,
+                eigen_tol=self.eigen_tol,
+                assign_labels=self.assign_labels,
+                verbose=self.verbose,
+            )
+        return np.array(labels, np.intp)
+
+
+def _stability(found: Distance) -> float:
+    if found.distance is not None:
+        return found.distance
+    return math.inf if found.status == "infeasible" else math.nan
+
+
+StableSpectralClustering.__module__ = "nearflow"
