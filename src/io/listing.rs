@@ -51,8 +51,6 @@ pub(super) struct Listing {
     unweighted: usize,
     zeros: usize,
     loops: usize,
-    /// The first self-loop whose weight is not 0, and its line.
-    pub(super) first_loop: Option<(u32, u32)>,
     /// The first weight that is negative or not finite.
     first_bad: Option<([u32; 2], f64, u32)>,
 }
@@ -68,10 +66,7 @@ impl Listing {
     pub(super) fn push(&mut self, from: u32, to: u32, weight: Option<f64>, line: u32) {
         match weight {
             Some(0.0) => self.zeros += 1,
-            _ if from == to => {
-                self.loops += 1;
-                self.first_loop.get_or_insert((from, line));
-            }
+            _ if from == to => self.loops += 1,
             Some(weight) if !(weight > 0.0 && weight.is_finite()) => {
                 self.first_bad.get_or_insert(([from, to], weight, line));
             }

@@ -236,6 +236,15 @@ fn assemble(columns: Vec<Column>, notes: &mut Vec<String>) -> Result<Points> {
             }
             Cells::Text(cells) if naming == Some(at) => {
                 notes.push(format!("{column} names the points"));
+                let sums_up = |name: &&String| {
+                    ["total", "totals", "sum", "mean", "average"].contains(&folded(name).as_str())
+                };
+                if let Some(name) = cells.last().filter(sums_up) {
+                    notes.push(format!(
+                        "the last row, {}, is read as a point; remove it if it is none",
+                        quote(name)
+                    ));
+                }
                 names = Some(cells);
             }
             Cells::Text(_) => notes.push(format!("{column} holds no coordinates, and is left out")),

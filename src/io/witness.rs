@@ -72,6 +72,7 @@ fn write_rows(
 
 /// Reads a witness as one weight for each of [`Graph::edges`]. An edge that it omits has weight 0.
 ///
+/// Self-loops are dropped, as in any graph.
 /// A file with names is matched to the graph by name, and a matrix without names by position.
 /// [`Error::refutes_witness`] tells a negative weight, or an edge that the graph lacks, from a file
 /// that cannot be read.
@@ -100,8 +101,7 @@ pub fn read_witness(path: impl AsRef<Path>, graph: &Graph) -> Result<Vec<f64>> {
             }
         };
         let edge = |from: usize, to: usize| graph.edge_index(places[from]?, places[to]?);
-        let listed = listing.ends.iter().copied().zip(listing.lines.iter().copied());
-        let mut listed = listed.chain(listing.first_loop.map(|(vertex, line)| ([vertex; 2], line)));
+        let mut listed = listing.ends.iter().copied().zip(listing.lines.iter().copied());
         if let Some((ends, line)) =
             listed.find(|&([i, j], _)| edge(i as usize, j as usize).is_none())
         {

@@ -28,11 +28,11 @@ fn a_witness_has_the_names_of_the_input() {
 #[test]
 fn a_failed_witness_differs_from_an_unreadable_one() {
     let witness = |text: &str| read_witness(Folder::new().file("w", text), &named());
-    assert_eq!(witness("Dan Çelik 3\nDan Bob 0\n"), Ok(vec![0.0, 0.0, 0.0, 3.0]));
+    assert_eq!(witness("Dan Çelik 3\nDan Bob 0\nBob Bob 2\n"), Ok(vec![0.0, 0.0, 0.0, 3.0]));
     for (_, text) in TEXTS {
         assert_eq!(witness(text).unwrap(), named().weights());
     }
-    for text in ["Zoë Bob -1\n", "Zoë Dan 1\n", "Zoë Eve 1\n", "Zoë Zoë 1\n"] {
+    for text in ["Zoë Bob -1\n", "Zoë Dan 1\n", "Zoë Eve 1\n"] {
         let error = witness(text).unwrap_err();
         assert!(error.refutes_witness() && error.line() == Some(1), "{error}");
     }

@@ -74,6 +74,10 @@ fn labels_and_indices_are_noted() {
     let iris = |leave_out| read_points("data/iris.csv", leave_out).unwrap();
     assert_says(iris(&[]).notes().join(""), &["\"label\" looks like a label"]);
     assert!(iris(&["LABEL"]).notes().is_empty());
+    assert_says(
+        points(format!("{TOWNS}Total,2,4\n"), &[]).unwrap().notes().join(""),
+        &["last row"],
+    );
     let counted = points("1 0.5\n2 0.1\n3 0.7\n4 0.2\n", &[]).unwrap();
     assert_says(counted.notes().join(""), &["an index"]);
     assert_says(points(TOWNS, &["z"]).unwrap_err(), &["no column \"z\"", "\"town\""]);
