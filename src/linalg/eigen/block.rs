@@ -3,14 +3,13 @@
 
 use std::sync::Arc;
 
+use super::null_space::NullSpace;
 use super::panel::{Lanes, Panel, Product, Tile, WIDTH, combine, laplacian_times, products};
 use super::preconditioner::Preconditioner;
 use super::rayleigh_ritz::RayleighRitz;
 use super::{Pencil, Request, Spectrum, Structure};
 use crate::linalg::Failure;
-use crate::linalg::vector::{
-    add_product, add_scaled, for_chunks, scrambled, sum_over_chunks, times, vectorized,
-};
+use crate::linalg::vector::{add_product, for_chunks, scrambled, times, vectorized};
 
 const MAX_ITERATIONS: usize = 5000;
 /// Rows times vectors, of which the solver keeps eight copies.
@@ -46,7 +45,7 @@ struct Iteration<'a> {
     pencil: Pencil<'a>,
     warm: &'a mut WarmStart,
     buffers: &'a mut Buffers,
-    component_masses: Vec<f64>,
+    null_space: NullSpace<'a>,
     has_momenta: bool,
 }
 
@@ -64,15 +63,12 @@ pub(super) fn solve(
     if vectors > MAX_VECTORS || kept * order > MAX_BLOCK_ENTRIES {
         return Err(Failure::TooManyEigenpairs { wanted: request.window.end, order });
     }
-    let mut component_masses = vec![0.0; known];
-    (0..order).for_each(|row| {
-        component_masses[structure.component_of[row] as usize] += pencil.mass_of(row)
-    });
-    let mut iteration =
-        Iteration { structure, pencil, warm, buffers, component_masses, has_momenta: false };
+    let null_space = NullSpace::new(structure, pencil);
     if vectors > order - known {
-        return iteration.solve_touched_rows(request);
+        return null_space.solve_touched_rows(request);
     }
+    let mut iteration =
+        Iteration { structure, pencil, warm, buffers, null_space, has_momenta: false };
     let outcome =
         iteration.converge(vectors / WIDTH, request).map(|()| iteration.spectrum(request));
     if outcome.is_err() {
@@ -136,7 +132,8 @@ impl Iteration<'_> {
             block.resize_with(panels, || vec![[0.0; WIDTH]; n]);
         }
         self.warm.x.truncate(panels);
-        for attempt in 0..2 {
+        // Warm vectors that no longer span a block are replaced in a second attempt.
+        for _ in 0..2 {
             for panel in self.warm.x.len()..panels {
                 let row = |row: usize| -> Lanes {
                     let (key, factor) =
@@ -145,9 +142,7 @@ impl Iteration<'_> {
                 };
                 self.warm.x.push((0..n).map(row).collect());
             }
-            let mut x = std::mem::take(&mut self.warm.x);
-            x.iter_mut().for_each(|panel| self.deflate(panel));
-            self.warm.x = x;
+            self.warm.x.iter_mut().for_each(|panel| self.null_space.deflate(panel));
             self.multiply_x();
             let (x, buffers) = (&mut self.warm.x, &mut *self.buffers);
             if buffers.ritz.solve(
@@ -162,7 +157,7 @@ impl Iteration<'_> {
                 self.multiply_x();
                 return Ok(());
             }
-            self.warm.x.truncate(attempt * panels);
+            self.warm.x.clear();
         }
         Err(Failure::NoConvergence("the block eigensolver's start"))
     }
@@ -171,32 +166,6 @@ impl Iteration<'_> {
         for (panel, image) in self.warm.x.iter().zip(&mut self.buffers.x_images) {
             laplacian_times(&self.structure.pattern, &self.buffers.by_slot, panel, image);
         }
-    }
-
-    /// Removes each column's mean on each component.
-    fn deflate(&self, panel: &mut [Lanes]) {
-        let (pencil, component_of) = (self.pencil, &self.structure.component_of);
-        if let [total] = self.component_masses[..] {
-            let sum = sum_over_chunks(panel, |first, rows| {
-                let mut sum = [0.0; WIDTH];
-                (first..)
-                    .zip(rows)
-                    .for_each(|(row, lanes)| add_scaled(&mut sum, pencil.mass_of(row), lanes));
-                sum
-            });
-            return for_chunks(panel, |_, rows| {
-                rows.iter_mut().for_each(|lanes| add_scaled(lanes, -1.0 / total, &sum))
-            });
-        }
-        let mut means = vec![[0.0; WIDTH]; self.component_masses.len()];
-        for (row, (lanes, &component)) in panel.iter().zip(component_of).enumerate() {
-            let share = pencil.mass_of(row) / self.component_masses[component as usize];
-            add_scaled(&mut means[component as usize], share, lanes);
-        }
-        panel
-            .iter_mut()
-            .zip(component_of)
-            .for_each(|(lanes, &component)| add_scaled(lanes, -1.0, &means[component as usize]));
     }
 
     /// Builds a new preconditioner where the old one no longer fits. Returns whether it did.
@@ -211,7 +180,7 @@ impl Iteration<'_> {
                     .zip(weights)
                     .any(|(&old, &new)| new > factor * old || old > factor * new.max(0.0))
             };
-            let total_mass: f64 = self.component_masses.iter().sum();
+            let total_mass: f64 = self.null_space.masses.iter().sum();
             strong = !old.is_jacobi()
                 || (slow && top * total_mass < 0.05 * self.buffers.by_slot.iter().sum::<f64>());
             let outdated = match (old.is_jacobi(), slow) {
@@ -253,7 +222,7 @@ impl Iteration<'_> {
             if let Some(preconditioner) = &self.warm.preconditioner {
                 preconditioner.apply(self.structure, panel, &mut self.buffers.front);
             }
-            self.deflate(panel);
+            self.null_space.deflate(panel);
         }
         let (x, buffers) = (&self.warm.x, &mut *self.buffers);
         for ((panel, correction), image) in
@@ -352,64 +321,9 @@ impl Iteration<'_> {
         })
     }
 
-    /// The window, with the known null vectors in their places. A penalty can put values below them.
     fn spectrum(&self, request: &Request<'_>) -> Spectrum {
         let column = |index: usize, row: usize| self.warm.x[index / WIDTH][row][index % WIDTH];
-        self.merge_null_vectors(request, &self.warm.values, column)
-    }
-
-    fn merge_null_vectors(
-        &self,
-        request: &Request<'_>,
-        values: &[f64],
-        column: impl Fn(usize, usize) -> f64,
-    ) -> Spectrum {
-        let (known, component_of) = (self.structure.components, &self.structure.component_of);
-        let negative = values.iter().filter(|&&value| value < -request.errors[0]).count();
-        let mut spectrum = Spectrum { first: request.window.start, ..Spectrum::default() };
-        for index in request.window.clone() {
-            if (negative..negative + known).contains(&index) {
-                let (component, entry) = (
-                    (index - negative) as u32,
-                    self.component_masses[index - negative].sqrt().recip(),
-                );
-                spectrum.values.push(0.0);
-                spectrum.vectors.extend(
-                    component_of.iter().map(|&own| if own == component { entry } else { 0.0 }),
-                );
-            } else {
-                let index = if index < negative { index } else { index - known };
-                spectrum.values.push(values[index]);
-                spectrum.vectors.extend((0..component_of.len()).map(|row| column(index, row)));
-            }
-        }
-        spectrum
-    }
-
-    /// Where nearly every row is isolated there is no room for a block, and the other rows make
-    /// a small dense problem.
-    fn solve_touched_rows(&self, request: &Request<'_>) -> Result<Spectrum, Failure> {
-        let (pattern, n) = (&self.structure.pattern, self.structure.pattern.order());
-        let touched: Vec<u32> =
-            (0..n as u32).filter(|&row| !pattern.slots(row as usize).is_empty()).collect();
-        let place = |row: u32| touched.binary_search(&row).ok();
-        let ends = pattern
-            .ends
-            .iter()
-            .map(|ends| ends.map(|row| place(row).unwrap_or(0) as u32))
-            .collect();
-        let small = Structure::new(
-            crate::linalg::adjacency::Adjacency::new(touched.len(), ends),
-            super::Method::Dense,
-        );
-        let mass: Vec<f64> = touched.iter().map(|&row| self.pencil.mass_of(row as usize)).collect();
-        let (pencil, rest) =
-            (Pencil { mass: Some(&mass), ..self.pencil }, small.components..touched.len());
-        let found = super::Eigensolver::default().solve_dense(&small, pencil, rest.clone())?;
-        let column = |index: usize, row: usize| {
-            place(row as u32).map_or(0.0, |row| found.vector(rest.start + index)[row])
-        };
-        Ok(self.merge_null_vectors(request, &found.values, column))
+        self.null_space.merge(request, &self.warm.values, column)
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod block;
 mod cholesky;
+mod null_space;
 mod panel;
 mod preconditioner;
 mod rayleigh_ritz;

@@ -1,0 +1,11 @@
+//! The distance to ambiguity, against truths that share no code with the solver.
+
+mod degenerate;
+mod exact;
+mod invariance;
+mod large;
+mod optimality;
+mod oracle;
+mod search;
+mod support;
+mod variants;
