@@ -67,13 +67,15 @@ fn a_triangle_is_ambiguous_at_equal_weights() {
 fn no_witness_is_nearer_than_the_lower_bound() {
     let mut sharpest: f64 = 0.0;
     for seed in 0..30 {
-        let graph = random_graph(6 + seed as usize % 7, 0.35, seed);
-        let graph = if seed % 2 == 0 {
+        let graph = random_graph(3 + seed as usize % 10, 0.45, seed);
+        let graph = if seed % 3 == 1 {
             graph.with_weights(&vec![1.0; graph.edge_count()]).unwrap()
         } else {
             graph
         };
-        for (k, variant) in (1..4).flat_map(|k| VARIANTS.map(|variant| (k, variant))) {
+        for (k, variant) in
+            (1..graph.vertex_count().min(4)).flat_map(|k| VARIANTS.map(|variant| (k, variant)))
+        {
             let found = Solver::default().starts(8).solve(&problem(&graph, k, variant)).unwrap();
             if let Some(distance) = found.distance.filter(|&distance| distance > 0.0) {
                 confirm(&graph, k, variant, &found);

@@ -28,7 +28,7 @@ fn fixed_edges_come_back_bit_for_bit() {
 
 #[test]
 fn restrictions_without_a_witness_end_promptly() {
-    let graph = sample("karate");
+    let graph = random_graph(12, 0.9, 4);
     for variant in VARIANTS {
         let outcome = |k, free: &[(usize, usize)]| {
             let found = Solver::default()

@@ -9,7 +9,7 @@ use super::preconditioner::Preconditioner;
 use super::rayleigh_ritz::RayleighRitz;
 use super::{Pencil, Request, Spectrum, Structure};
 use crate::linalg::Failure;
-use crate::linalg::vector::{add_product, for_chunks, scrambled, times, vectorized};
+use crate::linalg::vector::{add_product, scrambled, sum_over_chunks, times, vectorized};
 
 const MAX_ITERATIONS: usize = 5000;
 /// Rows times vectors, of which the solver keeps eight copies.
@@ -47,6 +47,8 @@ struct Iteration<'a> {
     buffers: &'a mut Buffers,
     null_space: NullSpace<'a>,
     has_momenta: bool,
+    /// The length below which a residual is rounding.
+    noise: f64,
 }
 
 pub(super) fn solve(
@@ -68,12 +70,14 @@ pub(super) fn solve(
         return null_space.solve_touched_rows(request);
     }
     let mut iteration =
-        Iteration { structure, pencil, warm, buffers, null_space, has_momenta: false };
+        Iteration { structure, pencil, warm, buffers, null_space, has_momenta: false, noise: 0.0 };
     let outcome =
         iteration.converge(vectors / WIDTH, request).map(|()| iteration.spectrum(request));
     if outcome.is_err() {
         *warm = WarmStart::default();
     }
+    buffers.previous.clear();
+    buffers.previous.extend_from_slice(pencil.weights);
     outcome
 }
 
@@ -88,7 +92,9 @@ impl Iteration<'_> {
                 return Err(Failure::Stopped);
             }
             let before = self.warm.values.clone();
-            self.correct(count == 0 && !cold);
+            if self.correct(count == 0 && !cold) >= self.watched(request) && (count > 0 || cold) {
+                return Ok(());
+            }
             self.advance()?;
             let fall: Vec<f64> =
                 before.iter().zip(&self.warm.values).map(|(old, new)| (old - new).abs()).collect();
@@ -98,8 +104,6 @@ impl Iteration<'_> {
             if age > usize::from(cold) + 3 * usize::from(jacobi)
                 && self.is_accurate(request, &fall, &previous_fall, jacobi)
             {
-                self.buffers.previous.clear();
-                self.buffers.previous.extend_from_slice(self.pencil.weights);
                 return Ok(());
             }
             previous_fall = fall;
@@ -119,6 +123,10 @@ impl Iteration<'_> {
         buffers
             .by_slot
             .extend(pattern.pairs.iter().map(|&pair| self.pencil.weights[pair as usize]));
+        let diagonal = |row: usize| {
+            buffers.by_slot[pattern.slots(row)].iter().sum::<f64>() / self.pencil.mass_of(row)
+        };
+        self.noise = 100.0 * f64::EPSILON * (0..n).map(diagonal).fold(0.0, f64::max);
         let Buffers {
             x_images,
             corrections,
@@ -199,23 +207,18 @@ impl Iteration<'_> {
         true
     }
 
-    /// Sets the corrections to the preconditioned residuals, orthogonal to the block.
-    fn correct(&mut self, scout: bool) {
-        let (pencil, mut spare) = (self.pencil, std::mem::take(&mut self.buffers.spare));
+    /// Sets the corrections to the preconditioned residuals, orthogonal to the block. Returns how
+    /// many vectors, from the first, are exact to rounding.
+    fn correct(&mut self, scout: bool) -> usize {
+        let (mut spare, mut exact) = (std::mem::take(&mut self.buffers.spare), 0);
+        let pencil = self.pencil;
         for (index, panel) in spare.iter_mut().enumerate() {
-            let (x, image) = (&self.warm.x[index], &self.buffers.x_images[index]);
-            let values: Lanes = std::array::from_fn(|lane| -self.warm.values[index * WIDTH + lane]);
-            for_chunks(panel, |first, rows| {
-                vectorized(
-                    #[inline(always)]
-                    || {
-                        for (row, residual) in (first..).zip(rows) {
-                            *residual = image[row];
-                            add_product(residual, &times(pencil.mass_of(row), &values), &x[row]);
-                        }
-                    },
-                );
-            });
+            let squares = self.write_residuals(index, panel);
+            // A residual that is only rounding would stir up the vectors of a repeated eigenvalue.
+            for lane in (0..WIDTH).filter(|&lane| squares[lane] <= self.noise * self.noise) {
+                panel.iter_mut().for_each(|lanes| lanes[lane] = 0.0);
+                exact += usize::from(exact == index * WIDTH + lane);
+            }
             if scout && index + 1 == self.warm.x.len() {
                 self.scout(panel);
             }
@@ -236,9 +239,36 @@ impl Iteration<'_> {
             let terms: Vec<(&[Lanes], Tile)> =
                 x.iter().map(|panel| &panel[..]).zip(negated).collect();
             combine(correction, Some(panel), &terms);
+            // What is left of a converged lane is rounding, which may lie along a null vector.
+            self.null_space.deflate(correction);
             laplacian_times(&self.structure.pattern, &buffers.by_slot, correction, image);
         }
         buffers.spare = spare;
+        exact
+    }
+
+    /// Returns the squared length of each residual.
+    fn write_residuals(&self, index: usize, panel: &mut [Lanes]) -> Lanes {
+        let (x, image, pencil) = (&self.warm.x[index], &self.buffers.x_images[index], self.pencil);
+        let values: Lanes = std::array::from_fn(|lane| -self.warm.values[index * WIDTH + lane]);
+        sum_over_chunks(panel, |first, rows| {
+            vectorized(
+                #[inline(always)]
+                || {
+                    let mut squares = [0.0; WIDTH];
+                    for (row, residual) in (first..).zip(rows) {
+                        *residual = image[row];
+                        add_product(residual, &times(pencil.mass_of(row), &values), &x[row]);
+                        add_product(
+                            &mut squares,
+                            residual,
+                            &times(pencil.mass_of(row).recip(), residual),
+                        );
+                    }
+                    squares
+                },
+            )
+        })
     }
 
     /// An eigenvalue that comes down from above lives where weights fell, and may be orthogonal
@@ -280,6 +310,7 @@ impl Iteration<'_> {
         }
         mix(spare, None, &basis[panels..], panels, ritz);
         std::mem::swap(momenta, spare);
+        momenta.iter_mut().for_each(|panel| self.null_space.deflate(panel));
         let images = borrowed(&[&*correction_images, &*momentum_images][..blocks - 1]);
         mix(spare, None, &images, panels, ritz);
         std::mem::swap(momentum_images, spare);
@@ -289,6 +320,12 @@ impl Iteration<'_> {
         self.has_momenta = true;
         self.multiply_x();
         Ok(())
+    }
+
+    /// How many vectors of the block must settle: the window, and one past the focus.
+    fn watched(&self, request: &Request<'_>) -> usize {
+        let end = (request.focus.end + 1).max(request.window.end);
+        end.saturating_sub(self.structure.components).min(self.warm.values.len() - 1)
     }
 
     /// Takes what is left of each value's error as the rest of a geometric series of its falls.
@@ -308,9 +345,7 @@ impl Iteration<'_> {
         let rounding = 200.0 * f64::EPSILON * values[values.len() - 1].abs();
         let allowed =
             (request.gap_share * gap).min(request.errors[1]).max(request.errors[0]).max(rounding);
-        let watched =
-            (focus.end + 1).max(request.window.end).saturating_sub(known).min(values.len() - 1);
-        (0..watched).all(|index| {
+        (0..self.watched(request)).all(|index| {
             let away = (value(focus.start) - values[index])
                 .max(values[index] - value(focus.end - 1))
                 .max(0.0);
