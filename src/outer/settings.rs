@@ -51,7 +51,8 @@ pub enum Preset {
     /// The implicit step and the active set, with a search that suits the problem's size.
     #[default]
     Default,
-    /// The paper's method: one start, the Euclidean metric, Euler with halving, the penalty.
+    /// The paper's method: one start, the Euclidean metric, Euler with halving, the penalty. Its
+    /// inner tolerance of 0.02 leads to the published minima, where a tighter one drifts to others.
     Paper,
     /// The default with twenty times the search.
     Thorough,
@@ -128,6 +129,7 @@ impl From<Preset> for Settings {
                 constraint: ConstraintKind::Penalty,
                 metric: FlowMetric::Euclidean,
                 starts: Some(1),
+                inner_tolerance: Some(0.02),
                 ..Self::default()
             },
         }
