@@ -79,8 +79,9 @@ def test_cluster(binary, data, laplacian):
 
 def test_stored_settings(binary, karate, tmp_path):
     stored = tmp_path / "settings.json"
-    stored.write_text(binary("settings", "--integrator", "halving", "--starts", 5))
-    expected = nearflow.distance(karate, integrator="halving", starts=1)
+    stored.write_text(binary("settings", "--max-steps", 2, "--starts", 5))
+    expected = nearflow.distance(karate, max_steps=2, starts=1)
+    assert expected != nearflow.distance(karate, starts=1)
     assert nearflow.distance(karate, settings=stored, starts=1) == expected
     stored.write_text("[1]")
     with pytest.raises(ValueError, match=r"settings\.json"):

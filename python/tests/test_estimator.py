@@ -31,6 +31,14 @@ def test_scikit_learns_checks_pass():
     assert "check_clustering" in {o["check_name"] for o in outcomes if o["status"] == "passed"}
 
 
+@pytest.mark.filterwarnings("ignore:no k from")
+def test_scikit_learns_checks_pass_for_precomputed_weights():
+    reasons = {"check_clustering": "it passes points even to an estimator of pairwise input"}
+    model = StableSpectralClustering(affinity="precomputed", starts=1)
+    outcomes = check_estimator(model, expected_failed_checks=reasons, on_skip=None)
+    assert {o["check_name"] for o in outcomes if o["status"] == "xfail"} <= set(reasons)
+
+
 def test_it_finds_the_groups():
     model = StableSpectralClustering(starts=2).fit(POINTS)
     assert model.n_clusters_ == 4
