@@ -4,11 +4,13 @@
 #   scripts/test-install.sh [cargo-git] [cargo-package] [library] [wheel] [pip-git]
 #
 # Without arguments it tries all five. The two git ways install the last commit.
-# PROFILE is the cargo profile: `unoptimized` by default, and `release` is what users get.
+# It reuses the dependencies that `cargo test` compiled. PROFILE=release builds what users get.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
-profile=${PROFILE:-unoptimized}
+profile=${PROFILE:-dev}
+# Each way compiles the crate again, and runs only a tiny job.
+export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_INCREMENTAL=0
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$root/target}
 export MATURIN_PEP517_ARGS="--profile $profile --locked"
 export PIP_DISABLE_PIP_VERSION_CHECK=1
@@ -59,6 +61,9 @@ try_library() {
     cargo new --quiet --vcs none consumer
     cat >>consumer/Cargo.toml <<EOF
 nearflow = { path = "$root", default-features = false }
+
+[profile.dev.package.nearflow]
+opt-level = 0
 
 EOF
     # The same profiles and versions let it reuse what is compiled.
