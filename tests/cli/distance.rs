@@ -47,7 +47,8 @@ fn cutting_a_bridge_is_exact() {
     assert_eq!(found["status"], "exact");
     assert_relative_eq!(real(&found["distance"]), 0.1 * 2f64.sqrt(), max_relative = 1e-9);
     let table = folder.done("distance bridge.txt -k 1 --norm weights").stdout;
-    assert_says(&table, &["0.141421", "exact", "proved least"]);
+    assert_says(&table, &["0.141421", "exact", "proved least", "edges that change most"]);
+    assert!(table.lines().any(|line| line.split_whitespace().eq(["c", "d", "0.1", "0"])));
 }
 
 #[test]

@@ -47,6 +47,33 @@ fn a_stop_before_any_witness_is_status_1() {
 }
 
 #[cfg(unix)]
+fn shell(folder: &Folder, line: &str) {
+    let mut shell = std::process::Command::new("sh");
+    assert!(shell.args(["-c", line]).current_dir(folder.path(".")).status().unwrap().success());
+}
+
+#[cfg(unix)]
+#[test]
+fn a_second_ctrl_c_quits() {
+    let folder = Folder::new();
+    // Nobody reads this pipe, so the run cannot end by itself.
+    shell(&folder, "mkfifo stuck");
+    let command = format!("distance {ENDLESS} -k 2 --threads 1 --time-limit 1.1 --witness stuck");
+    let mut child = folder.command(&command).spawn().unwrap();
+    // The note on the time taken shows that the handler is in place.
+    std::io::Read::read_exact(child.stderr.as_mut().unwrap(), &mut [0]).unwrap();
+    for _ in 0..100 {
+        if child.try_wait().unwrap().is_some() {
+            break;
+        }
+        shell(&folder, &format!("kill -INT {}", child.id()));
+        std::thread::sleep(Duration::from_millis(200));
+    }
+    child.kill().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
+#[cfg(unix)]
 #[test]
 fn ctrl_c_gives_the_best_witness_so_far() {
     let folder = Folder::new();
@@ -55,8 +82,7 @@ fn ctrl_c_gives_the_best_witness_so_far() {
         let command = format!("distance {ENDLESS} -k 2 --witness witness.mtx --time-limit 60");
         let child = folder.command(&command).spawn().unwrap();
         std::thread::sleep(time);
-        let interrupt = format!("kill -INT {}", child.id());
-        std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap();
+        shell(&folder, &format!("kill -INT {}", child.id()));
         child.wait_with_output().unwrap().into()
     });
     assert_says(&run.stderr, &["interrupted"]);
