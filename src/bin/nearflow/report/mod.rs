@@ -75,12 +75,11 @@ impl Subject<'_> {
     fn candidate(&self, &Candidate { k, ref solution, .. }: &Candidate) -> Result<page::Candidate> {
         let (graph, laplacian) = (&self.loaded.graph, self.problem.laplacian);
         let witness = solution.witness.as_deref();
-        let spectrum_after = match witness {
-            Some(weights) => {
-                laplacian.eigenvalues(&graph.with_weights(weights)?, k + FURTHER_EIGENVALUES)?
-            }
-            None => Vec::new(),
-        };
+        let changed = witness.map(|weights| graph.with_weights(weights)).transpose()?;
+        // The page can do without one picture, and says so.
+        let spectrum_after = changed
+            .and_then(|changed| laplacian.eigenvalues(&changed, k + FURTHER_EIGENVALUES).ok())
+            .unwrap_or_default();
         let fragility = Fragility::new(graph, witness.unwrap_or(graph.weights()), DRAWN_CHANGES)?;
         Ok(page::Candidate {
             k,

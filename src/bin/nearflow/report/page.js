@@ -34,18 +34,19 @@ function showSizes({ sizes }) {
   if (sizes.length > LISTED_CLUSTERS) byId("sizes").append(`and ${sizes.length - LISTED_CLUSTERS} more`);
 }
 
-function showChange({ k, distance, gap, focus }, { fragile }) {
+function showChange({ k, distance, gap, focus, spectrum_after: after }, { fragile }) {
   const table = byId("fragile");
   table.hidden = fragile.length === 0;
   table.tBodies[0].replaceChildren();
-  for (const [from, to, before, after] of fragile.slice(0, LISTED_EDGES)) {
-    addRow(table, [scene.names[from], scene.names[to], figure(before), figure(after)]);
+  for (const [from, to, ...weights] of fragile.slice(0, LISTED_EDGES)) {
+    addRow(table, [scene.names[from], scene.names[to], ...weights.map(figure)]);
   }
   const pair = `eigenvalues ${k} and ${k + 1}`;
   let notes = [
     `The change closes the gap of ${figure(gap)} between ${pair}. Then no one split into ${k} is the right one.`,
     `These edges change most on the way to making k = ${k} ambiguous. ${focus}`,
   ];
+  if (after.length === 0) notes[0] += " The spectrum after the change could not be computed.";
   if (distance === null) notes = [`No change was found that brings ${pair} together.`, "No change was found, so there is none to show."];
   if (distance === 0) notes = [`As given, ${pair} already coincide.`, `No edge needs to change: k = ${k} is already ambiguous, and these clusters are one split of many.`];
   [byId("spectrum-note").textContent, byId("fragile-note").textContent] = notes;
