@@ -64,7 +64,7 @@ def test_n_clusters_is_obeyed(wanted, tried):
         {"affinity": lambda a, b, width: np.exp(-width * np.abs(a - b).sum())},
         {"affinity": "nearest_neighbors"},
         {"affinity": "nearest_neighbors", "n_neighbors": 14, "n_jobs": -1},
-        {"affinity": "precomputed_nearest_neighbors", "n_neighbors": 12},
+        {"affinity": "precomputed_nearest_neighbors", "n_neighbors": 13},
         {"gamma": 0.5, "assign_labels": "cluster_qr"},
         {"gamma": 0.5, "n_components": 4},
     ],
