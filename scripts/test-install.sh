@@ -61,6 +61,7 @@ try_library() {
     cargo new --quiet --vcs none consumer
     cat >>consumer/Cargo.toml <<EOF
 nearflow = { path = "$root", default-features = false }
+libc = { version = "0.2", features = ["extra_traits"] } # Why: see python/Cargo.toml.
 
 [profile.dev.package.nearflow]
 opt-level = 0
