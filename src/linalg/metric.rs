@@ -30,6 +30,8 @@ enum Form {
     Operator {
         diagonal: Arc<[f64]>,
         apply: Arc<Operator>,
+        /// An estimate of M⁻¹ that is better than the diagonal's.
+        inverse: Option<Arc<Operator>>,
     },
 }
 
@@ -68,7 +70,17 @@ impl Metric {
         diagonal: impl Into<Arc<[f64]>>,
         apply: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        Self(Form::Operator { diagonal: diagonal.into(), apply: Arc::new(apply) })
+        Self(Form::Operator { diagonal: diagonal.into(), apply: Arc::new(apply), inverse: None })
+    }
+
+    pub(crate) fn preconditioned(
+        mut self,
+        estimate: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        if let Form::Operator { inverse, .. } = &mut self.0 {
+            *inverse = Some(Arc::new(estimate));
+        }
+        self
     }
 
     pub(crate) fn incidence(pattern: Arc<Adjacency>) -> Self {
@@ -191,7 +203,19 @@ impl Metric {
                 *image = if extra.is_finite() { *image + extra * v } else { 0.0 };
             }
         };
-        let energy = |r: &[f64]| r.iter().zip(&jacobi).map(|(r, j)| r * r * j).sum::<f64>();
+        // The operator's own estimate knows nothing of added stiffness, only of held variables.
+        let plain = stiffness.iter().all(|&extra| extra == 0.0 || extra.is_infinite());
+        let (mut masked, mut scaled) = (vec![0.0; n], vec![0.0; n]);
+        let mut precondition = |r: &[f64], z: &mut [f64]| {
+            if let (Form::Operator { inverse: Some(inverse), .. }, true) = (&self.0, plain) {
+                (0..n).for_each(|i| masked[i] = if jacobi[i] > 0.0 { r[i] } else { 0.0 });
+                inverse(&masked, z);
+                (0..n).filter(|&i| jacobi[i] == 0.0).for_each(|i| z[i] = 0.0);
+            } else {
+                (0..n).for_each(|i| z[i] = jacobi[i] * r[i]);
+            }
+            dot(r, z)
+        };
         let mut image = vec![0.0; n];
         let mut residual_from = |v: &mut [f64]| {
             (0..n).filter(|&i| stiffness[i].is_infinite()).for_each(|i| v[i] = right[i]);
@@ -200,20 +224,21 @@ impl Metric {
         };
         let mut cold = vec![0.0; n];
         let (cold_residual, mut residual) = (residual_from(&mut cold), residual_from(v));
-        let target = tolerance * tolerance * energy(&cold_residual);
-        if energy(&residual).total_cmp(&energy(&cold_residual)).is_ge() {
+        let cold_energy = precondition(&cold_residual, &mut scaled);
+        // A residual says little of the error where the metric is nearly singular.
+        let target = 0.01 * tolerance * tolerance * cold_energy;
+        if precondition(&residual, &mut scaled).total_cmp(&cold_energy).is_ge() {
             v.copy_from_slice(&cold);
             residual = cold_residual;
         }
         let (mut direction, mut previous) = (vec![0.0; n], f64::INFINITY);
         for _ in 0..MAX_ITERATIONS {
-            let current = energy(&residual);
+            let current = precondition(&residual, &mut scaled);
             if current <= target || !current.is_finite() {
                 break;
             }
-            for ((direction, residual), jacobi) in direction.iter_mut().zip(&residual).zip(&jacobi)
-            {
-                *direction = jacobi * residual + current / previous * *direction;
+            for (direction, scaled) in direction.iter_mut().zip(&scaled) {
+                *direction = scaled + current / previous * *direction;
             }
             multiply(&direction, &mut image);
             let length = current / dot(&direction, &image);

@@ -3,7 +3,7 @@
 use super::Stage;
 use super::trajectory::Trajectory;
 use crate::constraints::Violation;
-use crate::integrators::Estimate;
+use crate::integrators::{Estimate, StepState};
 use crate::linalg::vector::norm;
 use crate::nearness::Error;
 
@@ -76,6 +76,9 @@ impl Trajectory<'_> {
             self.work.rejected_steps += step.rejected;
             let Some(point) = step.point else {
                 self.stalls += 1;
+                if self.stalls == 1 && self.was_misjudged()? {
+                    continue;
+                }
                 self.stationarity = 0.0;
                 return Ok(if self.has_vanished() { Rest::Vanished } else { Rest::Stationary });
             };
@@ -105,6 +108,18 @@ impl Trajectory<'_> {
             }
         }
         Ok(if self.has_vanished() { Rest::Vanished } else { Rest::OutOfSteps })
+    }
+
+    /// A warm-started evaluation can miss an eigenvalue, and then no honest step compares well with
+    /// it. Evaluates the point again, and starts afresh from it if that changes its value.
+    fn was_misjudged(&mut self) -> Result<bool, Error> {
+        let again = self.flow.evaluate(self.point.x.clone())?;
+        let differs = (again.functional - self.point.functional).abs()
+            > 10.0 * self.flow.workspace.accuracy();
+        if differs {
+            (self.point, self.state) = (again, StepState::new());
+        }
+        Ok(differs)
     }
 
     /// Where the flow is stiff or not smooth, steps can stay long while they gain nothing. The

@@ -81,6 +81,23 @@ fn the_lower_bound_on_a_mesh_does_not_vanish_with_the_gap() {
 }
 
 #[test]
+fn every_variant_converges_on_a_mesh_in_few_eigensolves() {
+    let graph = grid(50, 21);
+    let uneven: Vec<f64> =
+        (0..graph.edge_count()).map(|edge| 1.0 + 0.3 * (edge as f64).sin()).collect();
+    for variant in VARIANTS {
+        let problem = problem(&graph.with_weights(&uneven).unwrap(), 2, variant);
+        let found = Solver::default().starts(1).solve(&problem).unwrap();
+        assert!(
+            found.status == Status::Converged && found.work.eigensolves < 100,
+            "{variant:?}: {:?}",
+            found.work
+        );
+        assert_eq!(problem.check(&found.witness.unwrap()).unwrap().fault, None);
+    }
+}
+
+#[test]
 fn a_k_that_needs_too_many_vectors_is_refused() {
     let error = Solver::default().solve(&problem(&cycle(5000), 2000, PLAIN)).unwrap_err();
     assert!(error.to_string().contains("limit"), "{error}");

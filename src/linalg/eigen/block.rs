@@ -194,8 +194,8 @@ impl Iteration<'_> {
             let outdated = match (old.is_jacobi(), slow) {
                 (true, _) => strong || !slow,
                 (false, true) => far(1.5) || old.shift > 10.0 * shift || old.shift < 1e-3 * shift,
-                // A trajectory's first weights can be far from the input's.
-                (false, false) => self.buffers.previous.is_empty() && far(3.0),
+                // An old factor hides the low eigenvalues that appear where edges have vanished.
+                (false, false) => far(if self.buffers.previous.is_empty() { 3.0 } else { 30.0 }),
             };
             if !outdated {
                 return false;

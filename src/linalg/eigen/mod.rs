@@ -17,6 +17,7 @@ use std::ops::Range;
 
 use super::Failure;
 pub(crate) use block::WarmStart;
+pub(crate) use preconditioner::ShiftedInverse;
 use structure::Method;
 pub(crate) use structure::{Renumbering, Structure};
 use tridiagonal::Reduction;

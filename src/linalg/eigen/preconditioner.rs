@@ -3,7 +3,7 @@
 use super::sampled::SampledFactor;
 
 use super::Pencil;
-use super::panel::Lanes;
+use super::panel::{Lanes, WIDTH};
 use super::structure::{Method, Structure};
 use crate::linalg::vector::{for_chunks, times};
 
@@ -23,6 +23,22 @@ pub(super) struct Preconditioner {
     /// The weights that it was built for, without the negative ones.
     pub weights: Vec<f64>,
     pub shift: f64,
+}
+
+/// Solves with L + shift B, for uses other than eigenproblems.
+pub(crate) struct ShiftedInverse(Preconditioner);
+
+impl ShiftedInverse {
+    /// It is exact where the structure has a factorization.
+    pub fn new(structure: &Structure, pencil: Pencil<'_>, shift: f64) -> Self {
+        Self(Preconditioner::new(structure, pencil, shift, true))
+    }
+
+    pub fn solve(&self, structure: &Structure, x: &mut [f64]) {
+        let mut panel: Vec<Lanes> = x.iter().map(|&entry| [entry; WIDTH]).collect();
+        self.0.apply(structure, &mut panel, &mut Vec::new());
+        x.iter_mut().zip(panel).for_each(|(entry, lanes)| *entry = lanes[0]);
+    }
 }
 
 impl Preconditioner {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::WIDE_DENSE_LIMIT;
 use super::cholesky::{Analysis, elimination_order};
+use super::panel::WIDTH;
 use crate::linalg::adjacency::Adjacency;
 
 /// Up to this order the dense solver is the faster one.
@@ -95,6 +96,10 @@ impl Structure {
         Self { pattern: Arc::new(pattern), method, component_of, components }
     }
 
+    pub fn has_factorization(&self) -> bool {
+        matches!(self.method, Method::Cholesky(_))
+    }
+
     /// Whether the lowest `count` eigenpairs come from the dense solver.
     pub fn is_dense_for(&self, count: usize) -> bool {
         let (order, unknown) = (self.pattern.order(), count.saturating_sub(self.components));
@@ -102,10 +107,20 @@ impl Structure {
         matches!(self.method, Method::Dense) || (wide && order <= WIDE_DENSE_LIMIT)
     }
 
+    /// How many eigenpairs after the lowest `count` come without a wider block.
+    pub fn spare_after(&self, count: usize) -> usize {
+        let unknown = count.saturating_sub(self.components);
+        if self.is_dense_for(count) {
+            usize::MAX
+        } else {
+            (unknown + 2).next_multiple_of(WIDTH) - unknown - 1
+        }
+    }
+
     /// A rough count of the multiplications in one warm solve for `count` eigenpairs.
     pub fn cost(&self, count: usize) -> f64 {
         let (order, pairs) = (self.pattern.order() as f64, self.pattern.ends.len() as f64);
-        let panels = (count.saturating_sub(self.components) + 2).div_ceil(8) as f64;
+        let panels = (count.saturating_sub(self.components) + 2).div_ceil(WIDTH) as f64;
         let iteration = panels * (panels * (1e5 + 1e3 * order) + 40.0 * pairs);
         match &self.method {
             _ if self.is_dense_for(count) => order * order * (0.7 * order + 60.0),

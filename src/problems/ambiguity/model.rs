@@ -18,7 +18,7 @@ const FLOOR: f64 = 1e-12;
 pub(super) struct Model {
     pub normalized: bool,
     pub norm: Norm,
-    pub structure: Structure,
+    pub structure: Arc<Structure>,
     renumbering: Renumbering,
     /// What the weights were divided by: a power of two.
     pub unit: f64,
@@ -84,7 +84,7 @@ impl Model {
         Self {
             normalized,
             norm,
-            structure,
+            structure: Arc::new(structure),
             renumbering,
             unit,
             weights,

@@ -78,7 +78,7 @@ impl Ambiguity {
             (workspace.stop.clone(), self.tolerance(self.gap_in(&input.spectrum)));
         let accuracy = if confirm { 0.0 } else { workspace.accuracy() };
         let below = if !confirm && self.may_be_crowded(workspace) { NEIGHBOURS } else { 0 };
-        let above = if model.structure.is_dense_for(self.k) { below } else { below.min(1) };
+        let above = below.min(model.structure.spare_after(self.k + 1));
         let request = Request {
             window: self.k.saturating_sub(1 + below)..(self.k + 1 + above).min(model.order()),
             focus: self.pair(),

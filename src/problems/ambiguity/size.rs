@@ -1,16 +1,17 @@
 //! The size of a change, and its metric, in each variant.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Norm;
 use super::model::{Model, Weights};
 use crate::linalg::adjacency::Adjacency;
+use crate::linalg::eigen::ShiftedInverse;
 use crate::linalg::vector::dot;
 use crate::nearness::Metric;
 
 /// The normalized Laplacian ignores a scaling of the weights, so its Gauss–Newton metric is
-/// singular. This share of the metric's diagonal is added.
-const RIDGE: f64 = 1e-3;
+/// singular. A share of the metric's diagonal within this range is added.
+const RIDGE: [f64; 2] = [1e-10, 1e-3];
 
 /// The normalized Laplacian's off-diagonal entries, negated, with what their derivative J needs.
 struct Entries {
@@ -95,11 +96,21 @@ impl Model {
     }
 
     fn gauss_newton_metric(&self, x: &[f64]) -> Metric {
-        let (entries, edges) = (Entries::of(self, &self.changed(x)), self.edge_of.clone());
+        let weights = self.changed(x);
+        let (entries, edges) = (Entries::of(self, &weights), self.edge_of.clone());
         let diagonal: Arc<[f64]> =
             edges.iter().map(|&edge| 2.0 * entries.factors[edge as usize].powi(2)).collect();
-
-        Metric::operator(diagonal.clone(), move |v, out| {
+        // A scaling that varies like an eigenvector costs its eigenvalue squared, and moves the gap most.
+        let low = self
+            .input
+            .get()
+            .map_or(1.0, |input| input.spectrum.value(input.spectrum.indices().end - 1));
+        let ridge = (0.1 * low * low).clamp(RIDGE[0], RIDGE[1]);
+        let factored = ridge < RIDGE[1]
+            && self.structure.has_factorization()
+            && edges.len() == self.weights.len();
+        let inverse = factored.then(|| self.gauss_newton_inverse(weights, diagonal.clone(), ridge));
+        let metric = Metric::operator(diagonal.clone(), move |v, out| {
             let mut image = vec![0.0; entries.values.len()];
             edges.iter().zip(v).for_each(|(&edge, &v)| image[edge as usize] = v);
             entries.differentiate(&mut image);
@@ -107,8 +118,35 @@ impl Model {
             out.iter_mut()
                 .zip(v)
                 .zip(diagonal.iter())
-                .for_each(|((out, v), weight)| *out += RIDGE * weight * v);
-        })
+                .for_each(|((out, v), weight)| *out += ridge * weight * v);
+        });
+        inverse.into_iter().fold(metric, Metric::preconditioned)
+    }
+
+    /// With all edges free, Woodbury's formula gives (2JᵀJ)⁻¹ = K diagonal⁻¹ Kᵀ, where
+    /// K = I + W Uᵀ L⁻¹ U. A shift of L stands in for the ridge.
+    fn gauss_newton_inverse(
+        &self,
+        weights: Weights,
+        diagonal: Arc<[f64]>,
+        ridge: f64,
+    ) -> impl Fn(&[f64], &mut [f64]) + use<> {
+        let (structure, factor) = (self.structure.clone(), OnceLock::new());
+        move |r, out| {
+            let factor = factor
+                .get_or_init(|| ShiftedInverse::new(&structure, weights.pencil(), ridge.sqrt()));
+            let pattern = &structure.pattern;
+            let across = |sums: &[f64], edge: usize| {
+                sums[pattern.ends[edge][0] as usize] + sums[pattern.ends[edge][1] as usize]
+            };
+            let mut sums = pattern.row_sums(|edge| weights.values[edge] * r[edge]);
+            factor.solve(&structure, &mut sums);
+            (0..r.len())
+                .for_each(|edge| out[edge] = (r[edge] + across(&sums, edge)) / diagonal[edge]);
+            sums = pattern.row_sums(|edge| out[edge]);
+            factor.solve(&structure, &mut sums);
+            (0..r.len()).for_each(|edge| out[edge] += weights.values[edge] * across(&sums, edge));
+        }
     }
 
     /// The size of the change `x`, with the gradient of half its square.
