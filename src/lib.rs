@@ -49,3 +49,8 @@ pub use graph::Graph;
 pub use nearness::{Bounds, Cancel, Error, Metric, Problem, Solution, Status, Workspace};
 pub use outer::{Preset, Settings, Solver};
 pub use problems::{Ambiguity, Laplacian, Norm};
+
+/// Compiles and runs the README's Rust example with the other tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -121,7 +121,10 @@ impl Integrator for Implicit {
             let multipliers = &multipliers[..from.rows().count()];
             let force = norm(multipliers).max(f64::MIN_POSITIVE);
             let trial = flow.evaluate(point)?;
-            if !memory.accepts(&trial, force, flow.workspace.accuracy()) {
+            let turned = turn_to(from, &trial, multipliers).unwrap_or_default();
+            let accepted = memory.accepts(&trial, force, flow.workspace.accuracy())
+                || is_easily_mended(from, &trial, [multipliers, &turned], length);
+            if !accepted {
                 memory.inertia =
                     if memory.inertia < 0.0 { 0.0 } else { 4.0 * memory.inertia + 3.0 };
                 force_limit = force_limit.min(1.5 * force);
@@ -130,10 +133,7 @@ impl Integrator for Implicit {
             let left = (1.0 + memory.inertia) * length / trial.size.max(f64::MIN_POSITIVE);
             let duration = force / (memory.inertia.max(0.0) * unit);
 
-            let (change, turned) = (
-                moved(&trial.x, -1.0, &from.x),
-                turn_to(from, &trial, multipliers).unwrap_or_default(),
-            );
+            let change = moved(&trial.x, -1.0, &from.x);
             let bent: f64 = curvatures.iter().map(|row| dot(row, &change).powi(2)).sum();
             let modelled = length * length + memory.force.min(force_limit) * bent;
             let unmodelled =
@@ -164,6 +164,31 @@ impl Integrator for Implicit {
     fn handles_stiffness(&self) -> bool {
         true
     }
+}
+
+/// Where one equation is far harder to meet than another, |ν| F overcharges a slip in the easy
+/// one. So a step also passes if it lowers the Lagrangian, and the way back to the equations is
+/// much shorter than the step.
+fn is_easily_mended(
+    from: &Point,
+    trial: &Point,
+    [before, after]: [&[f64]; 2],
+    length: f64,
+) -> bool {
+    let ([other], [before, _], [after, _]) = (&trial.equations.rows[..], before, after) else {
+        return false;
+    };
+    let lagrangian = |point: &Point, multiplier: f64| {
+        0.5 * point.size * point.size + multiplier * point.functional
+    };
+    let product = |a: &[f64], b: &[f64]| {
+        (0..a.len()).map(|i| a[i] * b[i] / trial.metric.diagonal_entry(i)).sum::<f64>()
+    };
+    let own = &trial.gradient;
+    let square = product(own, own) - product(own, other).powi(2) / product(other, other);
+    trial.penalty == 0.0
+        && lagrangian(trial, *after) < lagrangian(from, *before)
+        && trial.functional.abs() < 0.3 * length * square.sqrt()
 }
 
 /// The derivative of size²/2 + ν·r along `change`.
