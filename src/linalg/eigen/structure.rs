@@ -18,7 +18,7 @@ const MULTIPLICATIONS_PER_PAIR: f64 = 2e4;
 pub(super) enum Method {
     Dense,
     /// The block solver, preconditioned by a Cholesky factor.
-    Cholesky(Analysis),
+    Cholesky(Box<Analysis>),
     /// The block solver, with a preconditioner whose memory is linear.
     Iterative,
 }
@@ -68,7 +68,7 @@ impl Structure {
                     rows: through(&rows, &order.rows),
                     pairs: through(&pairs, &sources),
                 };
-                return (Self::new(ordered, Method::Cholesky(analysis)), renumbering);
+                return (Self::new(ordered, Method::Cholesky(Box::new(analysis))), renumbering);
             }
         }
         (Self::new(local, Method::Iterative), Renumbering { rows, pairs })

@@ -29,8 +29,11 @@ fn grid(side: usize) -> Adjacency {
 }
 
 fn structures(pattern: &Adjacency) -> [Structure; 3] {
-    let methods =
-        [Method::Dense, Method::Cholesky(Analysis::new(pattern).unwrap()), Method::Iterative];
+    let methods = [
+        Method::Dense,
+        Method::Cholesky(Analysis::new(pattern).unwrap().into()),
+        Method::Iterative,
+    ];
     methods
         .map(|method| Structure::new(Adjacency::new(pattern.order(), pattern.ends.clone()), method))
 }

@@ -189,7 +189,7 @@ impl Maker<'_> {
             Kind::Noise => x = self.noise(),
             Kind::Kick => {
                 axpy(&mut x, self.rng.random_range(0.5..1.2), best?);
-                if turn % 2 == 0 {
+                if turn.is_multiple_of(2) {
                     self.loosen_any(&mut x, turn)?;
                 } else {
                     axpy(&mut x, 0.5, &self.noise());
