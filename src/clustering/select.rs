@@ -136,14 +136,16 @@ impl Selector {
             let mut searches =
                 problems.iter().zip(first..).map(begin).collect::<Result<Vec<_>, _>>()?;
             let concurrent = problems[0].search_budget().concurrent;
+            // Each k takes one round in turn, so that a stop finds them all equally far.
+            let wanting = |search: &Search<'_>| !search.is_done() && search.spent() <= share;
             let explore =
-                |search: &mut Search<'_>| search.run_while(|search| search.spent() <= share);
-            if concurrent {
-                let outcomes: Vec<_> =
-                    searches.par_iter_mut().with_max_len(1).map(explore).collect();
+                |search: &mut Search<'_>| if wanting(search) { search.run_round() } else { Ok(()) };
+            while searches.iter().any(wanting) {
+                let outcomes: Vec<_> = match concurrent {
+                    true => searches.par_iter_mut().with_max_len(1).map(explore).collect(),
+                    false => searches.iter_mut().map(explore).collect(),
+                };
                 outcomes.into_iter().try_for_each(|outcome| outcome)?;
-            } else {
-                searches.iter_mut().try_for_each(explore)?;
             }
             while let Some(leader) = self.open_leader(&searches) {
                 searches[leader].run_round()?;

@@ -20,7 +20,7 @@ const MAX_INERTIA: f64 = 1e4;
 /// Near a minimizer that is flatter than the ball, steps may be up to twice as long as the model's.
 const LEAST_INERTIA: f64 = -0.5;
 /// Linear solves are only as accurate as the latest step's length requires, and at least this.
-const LOOSEST_SOLVE: f64 = 3e-3;
+const LOOSEST_SOLVE: f64 = 1e-2;
 /// A step must improve on the worst of this many recent points.
 const HISTORY: usize = 4;
 
@@ -223,9 +223,12 @@ fn model_step(
     };
     let stiffness = flow.constraint.stiffness(flow.weight);
     let radius = flow.radius();
-    // A problem can be singular at its bounds, where no inertia makes a step short enough.
-    let nearer = |(lower, x): (&f64, &f64)| x + (lower - x) * 0.5f64.powi(rejected as i32);
-    let wary = rejected > 0 && stiffness.is_infinite();
+    // A problem can be singular at its bounds, where the linearization says nothing. So
+    // long steps and second attempts go only part of the way there.
+    let long = memory.stride.is_none_or(|stride| stride > 0.3);
+    let way = 0.5f64.powi(rejected as i32).min(if long { 0.8 } else { 1.0 });
+    let nearer = |(lower, x): (&f64, &f64)| x + (lower - x) * way;
+    let wary = way < 1.0 && stiffness.is_infinite() && !memory.recent.is_empty();
     let lower: Vec<f64> =
         flow.bounds.lower().iter().zip(&from.x).filter(|_| wary).map(nearer).collect();
     Program {

@@ -146,7 +146,9 @@ impl Solver {
     pub fn solve(&self, problem: &dyn Problem) -> Result<Solution, Error> {
         self.run(|stop| {
             let mut search = Search::begin(self, problem, stop, None)?;
-            search.run_while(|_| true)?;
+            while !search.is_done() {
+                search.run_round()?;
+            }
             search.finish()
         })
     }

@@ -16,6 +16,7 @@ use crate::nearness::{Error, Problem, Units, Work, Workspace};
 const MAX_OUTER_STEPS: u64 = 200;
 /// Times that a trajectory goes on after its witness was not confirmed.
 const MAX_REPAIRS: usize = 3;
+const LONGEST_CLOSING: f64 = 0.1;
 
 /// What all trajectories of a search begin with.
 pub(super) struct Origin<'a> {
@@ -116,7 +117,11 @@ impl<'a> Trajectory<'a> {
                 break;
             }
             (self.state, self.stalls, self.slack_radii) = (StepState::new(), 0, 0);
-            if !closed || (stalled && attempt == 0) {
+            let closing_move = self.point.metric.norm(&moved(&self.point.x, -1.0, &open))
+                / self.point.size.max(f64::MIN_POSITIVE);
+            // A witness that the closing step had to go far for is no minimizer yet.
+            let unsettled = stalled || closing_move > LONGEST_CLOSING;
+            if !closed || (unsettled && attempt == 0 && self.has_steps()) {
                 radius = 1.1 * self.point.size;
                 continue;
             }
@@ -134,10 +139,8 @@ impl<'a> Trajectory<'a> {
             }
             self.report(Stage::Witness);
             let (x, size) = (self.point.x.clone(), self.point.size);
-            let closing_move =
-                self.point.metric.norm(&moved(&x, -1.0, &open)) / size.max(f64::MIN_POSITIVE);
             let (positive_until, converged) =
-                (self.positive_until.min(size), !self.exhausted && !stalled);
+                (self.positive_until.min(size), !self.exhausted && !unsettled);
             return Ok(Some(Witness {
                 x,
                 size,

@@ -101,6 +101,16 @@ fn a_stop_in_the_first_trajectory_still_gives_a_witness() {
 }
 
 #[test]
+fn a_stopped_select_has_searched_every_k() {
+    let late = |progress: &Progress| {
+        if progress.start >= 20 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let solver = Solver::default().starts(1_000_000).threads(1).observer(late);
+    let selection = Selector::new(&sample("karate")).unwrap().range(2..=5).solve(&solver).unwrap();
+    assert!(selection.results.iter().all(|result| result.solution.starts >= 15));
+}
+
+#[test]
 fn a_stopped_select_is_never_proven_on_missing_numbers() {
     let (cancel, graph) = (Cancel::new(), cycle(400));
     cancel.cancel();

@@ -156,13 +156,6 @@ impl<'a> Search<'a> {
         self.lower_bound * self.problem.units().size
     }
 
-    pub fn run_while(&mut self, wanted: impl Fn(&Self) -> bool) -> Result<(), Error> {
-        while !self.is_done() && wanted(self) {
-            self.run_round()?;
-        }
-        Ok(())
-    }
-
     pub fn run_round(&mut self) -> Result<(), Error> {
         let concurrent = self.problem.search_budget().concurrent;
         let affordable = (self.starts as f64 * (1.0 / self.spent() - 1.0)).round() as usize;
