@@ -2,7 +2,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{Integrator, Step, StepState};
 use crate::flows::{Flow, FlowMetric, Point};
-use crate::linalg::quadratic::{Minimizer, Program, Row};
+use crate::linalg::quadratic::{MAX_CHANGES, Minimizer, Program, Row};
 use crate::linalg::vector::{dot, moved, norm};
 use crate::nearness::Error;
 
@@ -20,7 +20,7 @@ const MAX_INERTIA: f64 = 1e4;
 /// Near a minimizer that is flatter than the ball, steps may be up to twice as long as the model's.
 const LEAST_INERTIA: f64 = -0.5;
 /// Linear solves are only as accurate as the latest step's length requires, and at least this.
-const LOOSEST_SOLVE: f64 = 1e-2;
+const LOOSEST_SOLVE: f64 = 3e-3;
 /// A step must improve on the worst of this many recent points.
 const HISTORY: usize = 4;
 
@@ -36,6 +36,8 @@ struct Memory {
     angle: f64,
     /// The latest step's length, over the radius.
     stride: Option<f64>,
+    /// Other starts are placed near the bounds on purpose.
+    began_at_input: bool,
     recent: Vec<Merit>,
     /// The constraint's weight under which `recent` was measured.
     weight: f64,
@@ -67,6 +69,7 @@ impl Memory {
     }
 
     fn remember(&mut self, flow: &Flow<'_>, from: &Point) {
+        self.began_at_input |= from.size == 0.0;
         // A start outside the ball has a merit that no point inside need match.
         let entering = self.recent.is_empty() && self.stride.is_none() && from.size > flow.radius();
         if std::mem::replace(&mut self.weight, flow.weight) != flow.weight {
@@ -225,7 +228,7 @@ fn model_step(
     let radius = flow.radius();
     // A problem can be singular at its bounds, where the linearization says nothing. So
     // long steps and second attempts go only part of the way there.
-    let long = memory.stride.is_none_or(|stride| stride > 0.3);
+    let long = memory.began_at_input && memory.stride.is_none_or(|stride| stride > 0.3);
     let way = 0.5f64.powi(rejected as i32).min(if long { 0.8 } else { 1.0 });
     let nearer = |(lower, x): (&f64, &f64)| x + (lower - x) * way;
     let wary = way < 1.0 && stiffness.is_infinite() && !memory.recent.is_empty();
@@ -241,6 +244,8 @@ fn model_step(
         rows: &rows,
         room: (radius - from.size) * (radius + from.size),
         multiplier_limit: force_limit,
+        // Bounds that are only a precaution are not worth settling exactly.
+        max_changes: if wary && rejected == 0 { 3 } else { MAX_CHANGES },
         tolerance: (0.02 * memory.stride.unwrap_or(1.0)).clamp(1e-7, LOOSEST_SOLVE),
         ..Program::new(&from.metric, &from.x)
     }

@@ -9,7 +9,7 @@ use super::vector::{axpy, dot};
 
 /// After this many changes of the active set it only grows, which ends any cycle.
 const FREE_CHANGES: usize = 12;
-const MAX_CHANGES: usize = 40;
+pub(crate) const MAX_CHANGES: usize = 40;
 /// The least softness of the equations, relative to their squared length.
 const LEAST_SOFTNESS: f64 = 1e-11;
 
@@ -44,6 +44,8 @@ pub(crate) struct Program<'a> {
     pub multiplier_limit: f64,
     /// Of the linear solves.
     pub tolerance: f64,
+    /// After this many active sets, the rest of the step is clipped.
+    pub max_changes: usize,
 }
 
 pub(crate) struct Minimizer {
@@ -91,6 +93,7 @@ impl<'a> Program<'a> {
             room: f64::INFINITY,
             multiplier_limit: f64::INFINITY,
             tolerance: 1e-6,
+            max_changes: MAX_CHANGES,
         }
     }
 
@@ -114,7 +117,7 @@ impl<'a> Program<'a> {
             let correction = moved + if may_release { wrongly_held } else { 0.0 };
             let negligible = (10.0 * self.tolerance * length).powi(2);
             changes += 1;
-            if correction <= negligible || !correction.is_finite() || changes == MAX_CHANGES {
+            if correction <= negligible || !correction.is_finite() || changes >= self.max_changes {
                 let optimal = moved + wrongly_held <= negligible;
                 return Minimizer { point: self.end_point(scratch), multipliers, length, optimal };
             }

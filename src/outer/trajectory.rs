@@ -112,7 +112,7 @@ impl<'a> Trajectory<'a> {
             // While there is no witness at all, a stalled flow is still worth closing from.
             let stalled = !self.find_root(radius, limit)?;
             let open = self.point.x.clone();
-            let closed = !(stalled && best.is_finite()) && self.close()?;
+            let closed = !(stalled && limit.is_finite()) && self.close()?;
             if stalled && !closed {
                 break;
             }

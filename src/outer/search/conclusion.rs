@@ -39,29 +39,33 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// Takes the known witness as one more start.
+    pub(super) fn follow_known(&mut self) -> Result<(), Error> {
+        let start = self.known.clone().filter(|_| !self.stopped);
+        let Some(ending) = start.and_then(|x| self.follow(self.starts, Start::Given(x))) else {
+            return Ok(());
+        };
+        self.extra_starts += 1;
+        self.absorb(ending)
+    }
+
     /// Falls back on the known witness where the search has none, and settles the winner.
     fn conclude(&mut self) -> Result<(), Error> {
         if self.is_already_solved() || self.is_exact() {
             return Ok(());
         }
-        if self.best.is_none() {
-            if self.known.is_none() {
-                match self.problem.known_witness(&mut Workspace::until(&self.stop)) {
-                    Err(Error::Stopped) => self.stopped = true,
-                    known => self.known = known?,
-                }
-            }
-            let start = self.known.clone().filter(|_| !self.stopped);
-            if let Some(ending) = start.and_then(|x| self.follow(self.starts, Start::Given(x))) {
-                self.starts += 1;
-                self.absorb(ending)?;
+        if self.origin.is_none() {
+            match self.problem.known_witness(&mut Workspace::until(&self.stop)) {
+                Err(Error::Stopped) => {}
+                known => self.known = known?,
             }
         }
         if self.best.is_none() || self.stopped {
             return self.accept_known(false);
         }
-        let worthwhile =
-            self.solver.settings.starts != Some(1) && self.problem.search_budget().concurrent;
+        // A search that was left early, as for a k that does not lead, needs no last digits.
+        let searched = self.solver.settings.starts != Some(1) && self.is_done();
+        let worthwhile = searched && self.problem.search_budget().concurrent;
         let best = self.best.as_ref().filter(|_| worthwhile && Plan::of(self.solver).to_the_root);
         if let Some(ending) =
             best.and_then(|best| self.follow(self.starts, Start::Polish(best.x.clone())))
@@ -94,7 +98,8 @@ impl Search<'_> {
     pub fn finish(mut self) -> Result<Solution, Error> {
         self.conclude()?;
         let (units, status) = (self.problem.units(), self.status());
-        let all_failed = self.best.is_none() && self.work.failed_starts == self.starts as u64;
+        let all_failed = self.best.is_none()
+            && self.work.failed_starts == (self.starts + self.extra_starts) as u64;
         if let Some(failure) = self.failure.take().filter(|_| all_failed) {
             return Err(failure);
         }
@@ -112,7 +117,7 @@ impl Search<'_> {
             });
         }
         let mut solution = Solution::without_witness(status);
-        (solution.starts, solution.work) = (self.starts, self.work);
+        (solution.starts, solution.work) = (self.starts + self.extra_starts, self.work);
         solution.gap = initial.map(|initial| initial * units.functional);
         if self.lower_bound.is_finite() {
             solution.lower_bound = self.lower_bound.min(if self.is_exact() {
@@ -127,7 +132,7 @@ impl Search<'_> {
             solution.closing_move = Some(best.closing_move);
             solution.bracket = Some([best.positive_until * units.size, best.size * units.size]);
             let agreeing = self.sizes.iter().filter(|&&size| size <= AGREEMENT * best.size);
-            solution.agreeing_starts = agreeing.count().max(1).min(self.starts);
+            solution.agreeing_starts = agreeing.count().max(1).min(solution.starts);
             solution.witness = Some(self.problem.witness(&best.x));
         }
         Ok(solution)

@@ -34,6 +34,8 @@ pub(crate) struct Search<'a> {
     work: Work,
     /// Eigensolves that count against the budget.
     charged: u64,
+    /// Trajectories from the known witness, which has no place among the proposed starts.
+    extra_starts: usize,
     out_of_starts: bool,
     out_of_steps: bool,
     stopped: bool,
@@ -75,6 +77,7 @@ impl<'a> Search<'a> {
             starts: 0,
             work: Work::default(),
             charged: 0,
+            extra_starts: 0,
             out_of_starts: false,
             out_of_steps: false,
             stopped: false,
@@ -107,7 +110,7 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         self.lower_bound = problem.lower_bound(workspace)?.max(0.0);
-        if self.lower_bound > 0.0 && self.lower_bound.is_finite() {
+        if self.lower_bound.is_finite() {
             self.known = problem.known_witness(workspace)?;
             if self.known.as_ref().is_some_and(|x| self.size_of(x) <= ROUNDING * self.lower_bound) {
                 self.accept_known(true)?;
@@ -119,6 +122,12 @@ impl<'a> Search<'a> {
     fn size_of(&self, x: &[f64]) -> f64 {
         let fits = x.len() == self.problem.dimension();
         if fits { self.problem.size(x, &mut vec![0.0; x.len()]) } else { f64::NAN }
+    }
+
+    /// What a search must beat in any case. A single trajectory is followed wherever it leads.
+    fn known_size(&self) -> f64 {
+        let known = self.known.as_ref().filter(|_| self.solver.settings.starts != Some(1));
+        known.map_or(f64::INFINITY, |x| self.size_of(x).min(f64::INFINITY))
     }
 
     fn is_already_solved(&self) -> bool {
@@ -177,6 +186,9 @@ impl<'a> Search<'a> {
             self.out_of_starts |= ending.is_none();
             self.starts += usize::from(ending.is_some());
             ending.map_or(Ok(()), |ending| self.absorb(ending))?;
+        }
+        if self.starts == 1 && self.best.is_none() {
+            self.follow_known()?;
         }
         let progress = Progress {
             stage: Stage::Round,
@@ -237,7 +249,8 @@ impl<'a> Search<'a> {
             self.progress(index),
         );
         let best = self.best_size();
-        let outcome = start.and_then(|start| trajectory.run(start, CUTOFF * best, best));
+        let outcome = start
+            .and_then(|start| trajectory.run(start, CUTOFF * best.min(self.known_size()), best));
         let work =
             Work { eigensolves: trajectory.flow.workspace.eigensolves.max(1), ..trajectory.work };
         Some(Ending { outcome, work, exhausted: trajectory.exhausted })
