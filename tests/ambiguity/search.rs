@@ -11,11 +11,9 @@ use crate::support::*;
 fn the_search_escapes_the_first_local_minimum() {
     // The least values that 1,500 starts of an independent implementation found.
     let (karate, weighted) = (sample("karate"), sample("karate-weighted"));
-    for (graph, k, best) in [
-        (&karate, 2, 2.31771047),
-        (&weighted, 2, 3.25449154),
-        (&reduced_chain(8, 68.0).unwrap(), 8, 4.985),
-    ] {
+    for (graph, k, best) in
+        [(&karate, 2, 2.31771047), (&weighted, 2, 3.25449154), (&sample("lesmis"), 2, 0.774313712)]
+    {
         assert!(
             solve(&Solver::default().starts(1), graph, k, PLAIN).distance.unwrap() > 1.1 * best
         );

@@ -41,7 +41,8 @@ fn stored_settings_repeat_a_run_and_flags_override_them() {
     let with = |options| folder.json(&format!("distance six.mtx -k 3 {options}"));
     let stored = with("--settings paper.json");
     assert_eq!(stored, with("--preset paper"));
-    let by_hand = "--starts 1 --metric euclidean --integrator halving --constraint penalty";
+    let by_hand = "--starts 1 --metric euclidean --integrator halving --constraint penalty \
+                   --inner-tolerance 0.02";
     assert_eq!(stored, with(by_hand));
     assert_ne!(stored, with("--starts 1"));
     assert_eq!(with("--settings paper.json --starts 2")["starts"], 2);
