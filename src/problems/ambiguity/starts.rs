@@ -1,4 +1,4 @@
-//! Where further trajectories begin. Each kind of start is the only one to win on some graphs.
+//! Where further trajectories begin. The kinds of start take turns, since none wins on every graph.
 
 use std::sync::Arc;
 
