@@ -97,6 +97,11 @@ impl Selector {
         Self { variant: self.variant.laplacian(laplacian), ..self }
     }
 
+    /// As [`Ambiguity::regularization`].
+    pub fn regularization(self, share: f64) -> Self {
+        Self { variant: self.variant.regularization(share), ..self }
+    }
+
     /// As [`Ambiguity::norm`].
     pub fn norm(self, norm: Norm) -> Self {
         Self { variant: self.variant.norm(norm), ..self }

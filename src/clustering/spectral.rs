@@ -7,12 +7,13 @@ use nalgebra::DMatrix;
 use super::kmeans::{by_first_appearance, kmeans};
 use crate::graph::Graph;
 use crate::nearness::Error;
-use crate::problems::{Ambiguity, Laplacian};
+use crate::problems::{Ambiguity, Laplacian, Operator};
 
 /// Splits a graph into k clusters by the eigenvectors of its k smallest eigenvalues, 0 included.
 ///
 /// The rows of those eigenvectors go to k-means, with ten k-means++ starts. For the normalized
-/// Laplacian they solve (D − W) v = λ D v, after Shi and Malik. The labels depend on the seed, but
+/// Laplacian they solve (D − W) v = λ D v, after Shi and Malik. For the regularized one each row is
+/// scaled to length 1, after Qin and Rohe. The labels depend on the seed, but
 /// not on the number of threads.
 ///
 /// ```
@@ -25,20 +26,26 @@ use crate::problems::{Ambiguity, Laplacian};
 #[derive(Debug, Clone, PartialEq)]
 pub struct SpectralClustering {
     k: usize,
-    laplacian: Laplacian,
+    laplacian: Operator,
     seed: u64,
 }
 
 impl SpectralClustering {
     /// For `k` clusters, from 1 to n − 1, with the unnormalized Laplacian and seed 0.
     pub fn new(k: usize) -> Self {
-        Self { k, laplacian: Laplacian::default(), seed: 0 }
+        Self { k, laplacian: Operator::default(), seed: 0 }
     }
 
     /// Chooses the Laplacian.
     #[must_use]
     pub fn laplacian(self, laplacian: Laplacian) -> Self {
-        Self { laplacian, ..self }
+        Self { laplacian: Operator { kind: laplacian, ..self.laplacian }, ..self }
+    }
+
+    /// As [`Ambiguity::regularization`].
+    #[must_use]
+    pub fn regularization(self, share: f64) -> Self {
+        Self { laplacian: Operator { share, ..self.laplacian }, ..self }
     }
 
     /// Seeds the starts of k-means.
@@ -59,12 +66,17 @@ impl SpectralClustering {
         // The same k and weights are admitted here as by the distance.
         Ambiguity::new(graph, self.k)?;
         self.laplacian.admit(graph)?;
-        if self.k <= graph.component_count() {
+        if self.k <= self.laplacian.nullity(graph) {
             return Ok(largest_components(graph, self.k));
         }
         let (_, vectors) = self.laplacian.eigenpairs(graph, self.k)?;
-        let rows =
+        let mut rows =
             DMatrix::from_iterator(graph.vertex_count(), self.k, vectors.into_iter().flatten());
+        if self.laplacian.kind == Laplacian::Regularized {
+            for mut row in rows.row_iter_mut() {
+                row /= row.norm().max(f64::MIN_POSITIVE);
+            }
+        }
         Ok(kmeans(&rows, self.k, self.seed))
     }
 }

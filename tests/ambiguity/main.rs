@@ -6,6 +6,7 @@ mod invariance;
 mod large;
 mod optimality;
 mod oracle;
+mod regularized;
 mod search;
 mod support;
 mod variants;

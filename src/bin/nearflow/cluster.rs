@@ -62,7 +62,9 @@ impl Cluster {
                 (k, cautions)
             }
         };
-        let clustering = SpectralClustering::new(k).laplacian(problem.laplacian).seed(seed);
+        let clustering = SpectralClustering::new(k)
+            .laplacian(problem.laplacian()?.unwrap_or_default())
+            .seed(seed);
         let clusters = clustering.labels(&graph)?;
         if k < components {
             cautions.push(format!(

@@ -8,11 +8,14 @@ use nearflow::io::read_edges;
 use nearflow::{Ambiguity, Graph, Laplacian, Norm};
 
 use crate::choice::one_of;
-use crate::exit::Result;
+use crate::exit::{Failure, Result};
 use crate::output::Output;
 
-pub const LAPLACIANS: &[(&str, &str)] =
-    &[("unnormalized", "D - W"), ("normalized", "I - D^(-1/2) W D^(-1/2)")];
+pub const LAPLACIANS: &[(&str, &str)] = &[
+    ("unnormalized", "D - W"),
+    ("normalized", "I - D^(-1/2) W D^(-1/2)"),
+    ("regularized", "The normalized one, with a share of the mean degree added to every degree"),
+];
 const NORMS: &[(&str, &str)] = &[
     ("laplacian", "Frobenius norm of the change in the Laplacian"),
     ("weights", "Frobenius norm of the change in the weight matrix"),
@@ -20,10 +23,13 @@ const NORMS: &[(&str, &str)] = &[
 
 #[derive(Debug, clap::Args)]
 pub struct ProblemOptions {
-    /// Whose eigenvalues must meet
-    #[arg(long, help_heading = "Problem", value_name = "KIND", default_value = "unnormalized")]
+    /// Whose eigenvalues must meet [default: unnormalized, but `cluster` chooses]
+    #[arg(long, help_heading = "Problem", value_name = "KIND")]
     #[arg(value_parser = one_of::<Laplacian>(LAPLACIANS))]
-    pub laplacian: Laplacian,
+    laplacian: Option<Laplacian>,
+    /// The share of the mean degree that the regularized Laplacian adds [default: 0.1]
+    #[arg(long, help_heading = "Problem", value_name = "SHARE")]
+    pub regularization: Option<f64>,
     /// How a change is measured
     #[arg(long, help_heading = "Problem", default_value = "laplacian")]
     #[arg(value_parser = one_of::<Norm>(NORMS))]
@@ -34,8 +40,21 @@ pub struct ProblemOptions {
 }
 
 impl ProblemOptions {
+    /// The Laplacian that was asked for, if any.
+    pub fn laplacian(&self) -> Result<Option<Laplacian>> {
+        match (self.laplacian, self.regularization) {
+            (laplacian, None) => Ok(laplacian),
+            (None | Some(Laplacian::Regularized), Some(_)) => Ok(Some(Laplacian::Regularized)),
+            _ => Err(Failure::bad_input("--regularization needs --laplacian regularized")),
+        }
+    }
+
     pub fn ambiguity(&self, graph: &Graph, k: usize, output: Output) -> Result<Ambiguity> {
-        let problem = Ambiguity::new(graph, k)?.laplacian(self.laplacian).norm(self.norm);
+        let laplacian = self.laplacian()?.unwrap_or_default();
+        let mut problem = Ambiguity::new(graph, k)?.laplacian(laplacian).norm(self.norm);
+        if let Some(share) = self.regularization {
+            problem = problem.regularization(share);
+        }
         Ok(match self.free_edges(graph, output)? {
             Some(pairs) => problem.free_edges(pairs)?,
             None => problem,
@@ -49,7 +68,11 @@ impl ProblemOptions {
         range: Option<RangeInclusive<usize>>,
         output: Output,
     ) -> Result<Selector> {
-        let mut selector = Selector::new(graph)?.laplacian(self.laplacian).norm(self.norm);
+        let laplacian = self.laplacian()?.unwrap_or_default();
+        let mut selector = Selector::new(graph)?.laplacian(laplacian).norm(self.norm);
+        if let Some(share) = self.regularization {
+            selector = selector.regularization(share);
+        }
         if let Some(range) = range {
             selector = selector.range(range);
         }

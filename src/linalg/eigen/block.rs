@@ -58,7 +58,7 @@ pub(super) fn solve(
     warm: &mut WarmStart,
     buffers: &mut Buffers,
 ) -> Result<Spectrum, Failure> {
-    let (order, known) = (structure.pattern.order(), structure.components);
+    let (order, known) = (structure.pattern.order(), structure.nullity);
     let wanted = request.window.end.max(request.focus.end + 2).saturating_sub(known);
     let vectors = wanted.next_multiple_of(WIDTH).max(WIDTH);
     let kept = request.window.len().max(vectors);
@@ -66,7 +66,7 @@ pub(super) fn solve(
         return Err(Failure::TooManyEigenpairs { wanted: request.window.end, order });
     }
     let null_space = NullSpace::new(structure, pencil);
-    if vectors > order - known {
+    if vectors > order - known && known > 0 {
         return null_space.solve_touched_rows(request);
     }
     let mut iteration =
@@ -124,7 +124,8 @@ impl Iteration<'_> {
             .by_slot
             .extend(pattern.pairs.iter().map(|&pair| self.pencil.weights[pair as usize]));
         let diagonal = |row: usize| {
-            buffers.by_slot[pattern.slots(row)].iter().sum::<f64>() / self.pencil.mass_of(row)
+            let degree: f64 = buffers.by_slot[pattern.slots(row)].iter().sum();
+            (degree + self.structure.ground) / self.pencil.mass_of(row)
         };
         self.noise = 100.0 * f64::EPSILON * (0..n).map(diagonal).fold(0.0, f64::max);
         let Buffers {
@@ -172,13 +173,14 @@ impl Iteration<'_> {
 
     fn multiply_x(&mut self) {
         for (panel, image) in self.warm.x.iter().zip(&mut self.buffers.x_images) {
-            laplacian_times(&self.structure.pattern, &self.buffers.by_slot, panel, image);
+            laplacian_times(self.structure, &self.buffers.by_slot, panel, image);
         }
     }
 
     /// Builds a new preconditioner where the old one no longer fits. Returns whether it did.
     fn renew_preconditioner(&mut self, cold: bool, slow: bool) -> bool {
-        let top = self.warm.values.last().map_or(0.0, |top| top.abs());
+        let floor = self.pencil.floor(self.structure);
+        let top = self.warm.values.last().map_or(0.0, |top| (top - floor).abs());
         let (shift, weights) = (if cold { 0.0 } else { 0.02 * top }, self.pencil.weights);
         let mut strong = false;
         if let Some(old) = &self.warm.preconditioner {
@@ -188,7 +190,7 @@ impl Iteration<'_> {
                     .zip(weights)
                     .any(|(&old, &new)| new > factor * old || old > factor * new.max(0.0))
             };
-            let total_mass: f64 = self.null_space.masses.iter().sum();
+            let total_mass: f64 = self.null_space.total_mass;
             strong = !old.is_jacobi()
                 || (slow && top * total_mass < 0.05 * self.buffers.by_slot.iter().sum::<f64>());
             let outdated = match (old.is_jacobi(), slow) {
@@ -241,7 +243,7 @@ impl Iteration<'_> {
             combine(correction, Some(panel), &terms);
             // What is left of a converged lane is rounding, which may lie along a null vector.
             self.null_space.deflate(correction);
-            laplacian_times(&self.structure.pattern, &buffers.by_slot, correction, image);
+            laplacian_times(self.structure, &buffers.by_slot, correction, image);
         }
         buffers.spare = spare;
         exact
@@ -325,7 +327,7 @@ impl Iteration<'_> {
     /// How many vectors of the block must settle: the window, and one past the focus.
     fn watched(&self, request: &Request<'_>) -> usize {
         let end = (request.focus.end + 1).max(request.window.end);
-        end.saturating_sub(self.structure.components).min(self.warm.values.len() - 1)
+        end.saturating_sub(self.structure.nullity).min(self.warm.values.len() - 1)
     }
 
     /// Takes what is left of each value's error as the rest of a geometric series of its falls.
@@ -336,7 +338,7 @@ impl Iteration<'_> {
         previous_fall: &[f64],
         jacobi: bool,
     ) -> bool {
-        let (known, values) = (self.structure.components, &self.warm.values);
+        let (known, values) = (self.structure.nullity, &self.warm.values);
         let value = |index: usize| index.checked_sub(known).map_or(0.0, |index| values[index]);
         let focus = &request.focus;
         let gap = (focus.start + 1..focus.end)

@@ -1,5 +1,5 @@
-//! The lowest eigenpairs of L v = λ B v, for a Laplacian L and a diagonal mass B. One interface
-//! covers the dense solver and the warm-started block solver.
+//! The lowest eigenpairs of (L + τI) v = λ B v, for a Laplacian L, a ground τ ≥ 0 and a diagonal
+//! mass B. One interface covers the dense solver and the warm-started block solver.
 
 mod block;
 mod cholesky;
@@ -37,6 +37,15 @@ pub(crate) struct Pencil<'a> {
 impl Pencil<'_> {
     fn mass_of(&self, row: usize) -> f64 {
         self.mass.map_or(1.0, |mass| mass[row])
+    }
+
+    /// No eigenvalue is below this, while no weight is negative.
+    fn floor(&self, structure: &Structure) -> f64 {
+        if structure.ground == 0.0 {
+            return 0.0;
+        }
+        let rows = 0..structure.pattern.order();
+        structure.ground / rows.map(|row| self.mass_of(row)).fold(0.0, f64::max)
     }
 }
 
@@ -122,7 +131,7 @@ impl Eigensolver {
             let shift = spectrum.value(request.focus.start) - margin;
             let below = || {
                 analysis.negative_count(&structure.pattern, pencil.weights, |row| {
-                    shift * pencil.mass_of(row)
+                    shift * pencil.mass_of(row) - structure.ground
                 })
             };
             if shift <= 0.0 || below().is_some_and(|count| count <= request.focus.start) {
@@ -145,7 +154,7 @@ impl Eigensolver {
         let mut spectrum = Spectrum { first: window.start, ..Spectrum::default() };
         let fill = |matrix: &mut Reduction| {
             matrix.reset(n);
-            degrees.fill(0.0);
+            degrees.fill(structure.ground);
             for (&[i, j], &weight) in pattern.ends.iter().zip(pencil.weights) {
                 let (i, j) = (i as usize, j as usize);
                 matrix.set(i, j, -weight * inverse_roots[i] * inverse_roots[j]);

@@ -1,4 +1,5 @@
 //! The indicators of the pattern's components, which are null vectors whatever the weights.
+//! A ground leaves none.
 
 use super::panel::{Lanes, WIDTH};
 use super::{Eigensolver, Method, Pencil, Request, Spectrum, Structure};
@@ -10,21 +11,29 @@ pub(super) struct NullSpace<'a> {
     structure: &'a Structure,
     pencil: Pencil<'a>,
     /// Of each component.
-    pub masses: Vec<f64>,
+    masses: Vec<f64>,
+    pub total_mass: f64,
 }
 
 impl<'a> NullSpace<'a> {
     pub fn new(structure: &'a Structure, pencil: Pencil<'a>) -> Self {
-        let mut masses = vec![0.0; structure.components];
+        let mut masses = vec![0.0; structure.nullity];
+        let mut total_mass = 0.0;
         for (row, &component) in structure.component_of.iter().enumerate() {
-            masses[component as usize] += pencil.mass_of(row);
+            total_mass += pencil.mass_of(row);
+            if let Some(mass) = masses.get_mut(component as usize) {
+                *mass += pencil.mass_of(row);
+            }
         }
-        Self { structure, pencil, masses }
+        Self { structure, pencil, masses, total_mass }
     }
 
     /// Removes each column's mean on each component.
     pub fn deflate(&self, panel: &mut [Lanes]) {
         let (pencil, component_of) = (self.pencil, &self.structure.component_of);
+        if self.masses.is_empty() {
+            return;
+        }
         if let [total] = self.masses[..] {
             let sum = sum_over_chunks(panel, |first, rows| {
                 let mut sum = [0.0; WIDTH];
@@ -55,7 +64,7 @@ impl<'a> NullSpace<'a> {
         values: &[f64],
         column: impl Fn(usize, usize) -> f64,
     ) -> Spectrum {
-        let (known, component_of) = (self.structure.components, &self.structure.component_of);
+        let (known, component_of) = (self.structure.nullity, &self.structure.component_of);
         let negative = values.iter().filter(|&&value| value < -request.errors[0]).count();
         let mut spectrum = Spectrum { first: request.window.start, ..Spectrum::default() };
         for index in request.window.clone() {
@@ -90,7 +99,7 @@ impl<'a> NullSpace<'a> {
         let small = Structure::new(Adjacency::new(touched.len(), ends), Method::Dense);
         let mass: Vec<f64> = touched.iter().map(|&row| self.pencil.mass_of(row as usize)).collect();
         let (pencil, rest) =
-            (Pencil { mass: Some(&mass), ..self.pencil }, small.components..touched.len());
+            (Pencil { mass: Some(&mass), ..self.pencil }, small.nullity..touched.len());
         let found = Eigensolver::default().solve_dense(&small, pencil, rest.clone())?;
         let column = |index: usize, row: usize| {
             place(row as u32).map_or(0.0, |row| found.vector(rest.start + index)[row])

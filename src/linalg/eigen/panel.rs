@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::linalg::adjacency::Adjacency;
-use crate::linalg::vector::{CHUNK, add_scaled, for_chunks, vectorized};
+use super::Structure;
+use crate::linalg::vector::{CHUNK, add_scaled, for_chunks, times, vectorized};
 
 pub(super) const WIDTH: usize = 8;
 pub(super) type Lanes = [f64; WIDTH];
@@ -14,19 +14,21 @@ pub(super) type Tile = [Lanes; WIDTH];
 /// Rows that stay in the first-level cache while several tiles are worked on.
 const STRIP: usize = 64;
 
-/// `image = L x`, as a sum of differences, which keeps small eigenvalues accurate.
+/// `image = (L + τI) x`, as a sum of differences, which keeps small eigenvalues accurate.
 pub(super) fn laplacian_times(
-    pattern: &Adjacency,
+    structure: &Structure,
     by_slot: &[f64],
     x: &[Lanes],
     image: &mut [Lanes],
 ) {
+    let (pattern, ground) = (&*structure.pattern, structure.ground);
     for_chunks(image, |first, rows| {
         vectorized(
             #[inline(always)]
             || {
                 for (row, out) in (first..).zip(rows) {
-                    let (slots, own, mut sum) = (pattern.slots(row), x[row], [0.0; WIDTH]);
+                    let (slots, own) = (pattern.slots(row), x[row]);
+                    let mut sum = times(ground, &own);
                     for (&other, &weight) in
                         pattern.neighbours[slots.clone()].iter().zip(&by_slot[slots])
                     {

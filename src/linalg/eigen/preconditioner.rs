@@ -52,8 +52,12 @@ impl Preconditioner {
             .enumerate()
             .map(|(row, degree)| degree / pencil.mass_of(row))
             .fold(1e-200, f64::max);
+        // A ground lifts all the low eigenvalues together, which only a shift by the floor undoes.
+        let floor = pencil.floor(structure);
         let surplus = |(row, degree): (usize, &f64)| {
-            LEAST_SURPLUS * degree + shift.max(1e-14 * largest) * pencil.mass_of(row)
+            let mass = pencil.mass_of(row);
+            let ground = (structure.ground - floor * mass).max(0.0);
+            ground + LEAST_SURPLUS * degree + shift.max(1e-14 * largest) * mass
         };
         let surplus: Vec<f64> = degrees.iter().enumerate().map(surplus).collect();
         let factored = match &structure.method {

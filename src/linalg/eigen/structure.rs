@@ -27,9 +27,12 @@ pub(super) enum Method {
 pub(crate) struct Structure {
     pub pattern: Arc<Adjacency>,
     pub(super) method: Method,
-    /// The pattern's component of each row. Their indicators are known null vectors.
+    /// The pattern's component of each row.
     pub component_of: Vec<u32>,
-    pub components: usize,
+    /// The number of known null vectors: the components' indicators, or none under a `ground`.
+    pub nullity: usize,
+    /// What is added to each diagonal entry of the Laplacian.
+    pub ground: f64,
 }
 
 /// For each row and each pair of a [`Structure`], its index in the given pattern.
@@ -93,7 +96,12 @@ impl Structure {
             }
             components += 1;
         }
-        Self { pattern: Arc::new(pattern), method, component_of, components }
+        Self { pattern: Arc::new(pattern), method, component_of, nullity: components, ground: 0.0 }
+    }
+
+    /// For the eigenproblems of L + `ground` I.
+    pub fn grounded(self, ground: f64) -> Self {
+        if ground > 0.0 { Self { nullity: 0, ground, ..self } } else { self }
     }
 
     pub fn has_factorization(&self) -> bool {
@@ -102,14 +110,14 @@ impl Structure {
 
     /// Whether the lowest `count` eigenpairs come from the dense solver.
     pub fn is_dense_for(&self, count: usize) -> bool {
-        let (order, unknown) = (self.pattern.order(), count.saturating_sub(self.components));
-        let wide = 12 * (unknown + 8) > order - self.components;
+        let (order, unknown) = (self.pattern.order(), count.saturating_sub(self.nullity));
+        let wide = 12 * (unknown + 8) > order - self.nullity;
         matches!(self.method, Method::Dense) || (wide && order <= WIDE_DENSE_LIMIT)
     }
 
     /// How many eigenpairs after the lowest `count` come without a wider block.
     pub fn spare_after(&self, count: usize) -> usize {
-        let unknown = count.saturating_sub(self.components);
+        let unknown = count.saturating_sub(self.nullity);
         if self.is_dense_for(count) {
             usize::MAX
         } else {
@@ -120,7 +128,7 @@ impl Structure {
     /// A rough count of the multiplications in one warm solve for `count` eigenpairs.
     pub fn cost(&self, count: usize) -> f64 {
         let (order, pairs) = (self.pattern.order() as f64, self.pattern.ends.len() as f64);
-        let panels = (count.saturating_sub(self.components) + 2).div_ceil(WIDTH) as f64;
+        let panels = (count.saturating_sub(self.nullity) + 2).div_ceil(WIDTH) as f64;
         let iteration = panels * (panels * (1e5 + 1e3 * order) + 40.0 * pairs);
         match &self.method {
             _ if self.is_dense_for(count) => order * order * (0.7 * order + 60.0),

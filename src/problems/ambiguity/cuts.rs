@@ -1,5 +1,6 @@
 //! Witnesses that need no eigensolve: any split into k + 1 pieces is one. Where k is the number
-//! of components they are the only ones, which gives exact answers.
+//! of components they are the only ones, which gives exact answers. Under the regularized Laplacian
+//! pieces have eigenvalues of their own, and only the graph without edges is sure to be a witness.
 
 use super::min_cut::least_cut;
 use super::model::{Model, Weights};
@@ -22,7 +23,7 @@ pub(super) struct LeastCut {
 impl Ambiguity {
     pub(super) fn least_cut(&self, workspace: &Workspace) -> LeastCut {
         let model = self.model();
-        if self.k != model.structure.components {
+        if self.k != model.structure.nullity {
             return LeastCut::default();
         }
         if let Some(cut) = self.cut.get() {
@@ -82,7 +83,7 @@ impl Model {
             if cut.least && !self.has_curved_size() { (2.0 * cut.capacity).sqrt() } else { 0.0 };
         if self.normalized {
             let admissible = self
-                .gap_bound_by_pieces(&self.changed(&removal), self.structure.components + 1)
+                .gap_bound_by_pieces(&self.changed(&removal), self.structure.nullity + 1)
                 < 1e-11;
             return LeastCut { lower_bound, witness: admissible.then_some(removal) };
         }
@@ -122,6 +123,10 @@ impl Model {
 
     /// A split into `pieces` that leaves the most weakly held groups on their own, if there is one.
     pub fn split(&self, pieces: usize) -> Option<Vec<f64>> {
+        if self.is_regularized() {
+            return (self.edge_of.len() == self.weights.len())
+                .then(|| self.removal(|vertex| vertex));
+        }
         let (pattern, mut sets) = (&self.structure.pattern, self.fixed_groups());
         // Under the normalized Laplacian a lone vertex is no piece, so each needs a partner.
         let mut partnered: Vec<bool> = (0..self.order())
@@ -168,9 +173,13 @@ impl Model {
         Some(self.removal(|vertex| labels[groups[vertex]]))
     }
 
-    /// An upper bound on eigenvalue number `pieces`, from the indicators of the parts that only
+    /// An upper bound on the gap below eigenvalue number `pieces`, from the indicators of the parts that only
     /// removed edges join. It is ∞ where there are too few parts.
     pub fn gap_bound_by_pieces(&self, weights: &Weights, pieces: usize) -> f64 {
+        if self.is_regularized() {
+            let is_identity = weights.values.iter().all(|&weight| weight == 0.0);
+            return if is_identity { 0.0 } else { f64::INFINITY };
+        }
         let ends = &self.structure.pattern.ends;
         let removed = |edge: usize| {
             weights.values[edge] <= if self.normalized { 2e-12 * self.weights[edge] } else { 0.0 }

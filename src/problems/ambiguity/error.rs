@@ -23,10 +23,15 @@ pub enum AmbiguityError {
     /// The normalized Laplacian is not defined. `names` holds the first few vertices.
     #[error(
         "the normalized Laplacian needs every degree positive, but {count} of the vertices are isolated, \
-         beginning with {names:?}: keep the largest component (--largest-component)"
+         beginning with {names:?}: keep the largest component (--largest-component), \
+         or take the regularized Laplacian"
     )]
     #[non_exhaustive]
     IsolatedVertices { count: usize, names: Vec<String> },
+    /// The share of the mean degree that the regularized Laplacian adds is out of range.
+    #[error("the regularization is {share}: it must be from 1e-6 to 1e6")]
+    #[non_exhaustive]
+    BadRegularization { share: f64 },
     /// The results would overflow or underflow.
     #[error(
         "the largest weight is {heaviest:e}: scale the weights so that it is between 1e-290 and 1e290"

@@ -18,7 +18,7 @@ impl Ambiguity {
         }
         // Each eigenvalue moves inward by more than the eigensolver's error.
         let margin = (1e-7 * self.gap_in(spectrum)).max(1e-14 * model.scale);
-        let pinned = self.k == model.structure.components;
+        let pinned = self.k == model.structure.nullity;
         let low = if pinned { 0.0 } else { spectrum.value(self.k - 1).max(0.0) + margin };
         let high = (spectrum.value(self.k) - margin).max(low);
         let on_laplacian = if pinned { high } else { (high - low) / SQRT_2 };
@@ -55,7 +55,7 @@ impl Model {
     /// a share of some weight. Unlike gap/√2, this does not shrink with the eigenvalues.
     fn energy_bound(&self, spectrum: &Spectrum, k: usize, low: f64, high: f64) -> f64 {
         let mut spreads = vec![0.0; self.edge_of.len()];
-        for vector in (self.structure.components..k).map(|index| spectrum.vector(index)) {
+        for vector in (self.structure.nullity..k).map(|index| spectrum.vector(index)) {
             self.add_coupling(&mut spreads, 1.0, [vector; 2], 0.0, &self.weights);
         }
         let roughness = 1.001 * spreads.iter().map(|spread| spread * spread).sum::<f64>();

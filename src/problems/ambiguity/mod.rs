@@ -2,6 +2,7 @@
 
 mod cuts;
 mod error;
+mod laplacian;
 mod lower_bound;
 mod min_cut;
 mod model;
@@ -16,25 +17,13 @@ use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 pub use error::AmbiguityError;
+pub use laplacian::Laplacian;
+pub(crate) use laplacian::Operator;
 use model::Model;
 use serde::{Deserialize, Serialize};
 pub use verdict::{Fault, Verdict};
 
 use crate::graph::Graph;
-use crate::nearness::Error;
-
-/// Which Laplacian's eigenvalues are meant.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Laplacian {
-    /// D − W.
-    #[default]
-    Unnormalized,
-    /// I − D^(−1/2) W D^(−1/2). Every degree must be positive, so a witness keeps at least 1e-12
-    /// of each weight.
-    Normalized,
-}
 
 /// How the size of a change is measured.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -49,7 +38,7 @@ pub enum Norm {
 }
 
 /// The distance to ambiguity, δₖ: the least change to a graph's weights that makes Laplacian
-/// eigenvalues k and k + 1 meet. Eigenvalues count from 1, so λ₁ = 0.
+/// eigenvalues k and k + 1 meet. Eigenvalues count from 1.
 ///
 /// A witness has no negative weight and no new edge. [`Solution::witness`](crate::Solution::witness)
 /// holds its weights in the order of [`Graph::edges`].
@@ -69,7 +58,7 @@ pub enum Norm {
 pub struct Ambiguity {
     graph: Graph,
     k: usize,
-    laplacian: Laplacian,
+    laplacian: Operator,
     norm: Norm,
     free: Option<Arc<[bool]>>,
     /// The k that share the model and the input's eigensolve.
@@ -82,7 +71,10 @@ pub struct Ambiguity {
 impl fmt::Debug for Ambiguity {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Ambiguity");
-        fields.field("k", &self.k).field("laplacian", &self.laplacian).field("norm", &self.norm);
+        fields
+            .field("k", &self.k)
+            .field("laplacian", &self.laplacian.kind)
+            .field("norm", &self.norm);
         fields.finish_non_exhaustive()
     }
 }
@@ -114,7 +106,13 @@ impl Ambiguity {
 
     /// Chooses the Laplacian. Solving for the normalized one fails on an isolated vertex.
     pub fn laplacian(self, laplacian: Laplacian) -> Self {
-        Self { laplacian, ..self.afresh() }
+        Self { laplacian: Operator { kind: laplacian, ..self.laplacian }, ..self.afresh() }
+    }
+
+    /// The share of the input's mean degree that [`Laplacian::Regularized`] adds to every degree.
+    /// The default is 0.1, and solving fails outside 1e-6 to 1e6. The other Laplacians ignore it.
+    pub fn regularization(self, share: f64) -> Self {
+        Self { laplacian: Operator { share, ..self.laplacian }, ..self.afresh() }
     }
 
     /// Chooses how size is measured.
@@ -153,50 +151,5 @@ impl Ambiguity {
         self.model.get_or_init(|| {
             Model::new(&self.graph, self.laplacian, self.norm, self.free.as_deref())
         })
-    }
-}
-
-impl Laplacian {
-    /// The lowest `count` eigenvalues of a graph's Laplacian, or all where it has fewer vertices.
-    ///
-    /// ```
-    /// let edge = nearflow::Graph::from_edges(2, [(0, 1, 3.0)])?;
-    /// let values = nearflow::Laplacian::Unnormalized.eigenvalues(&edge, 2)?;
-    /// assert!(values[0] == 0.0 && (values[1] - 6.0).abs() < 1e-12);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn eigenvalues(self, graph: &Graph, count: usize) -> Result<Vec<f64>, Error> {
-        self.admit(graph)?;
-        let count = count.min(graph.vertex_count());
-        if count <= graph.component_count() {
-            return Ok(vec![0.0; count]);
-        }
-        Ok(self.eigenpairs(graph, count)?.0)
-    }
-
-    /// The lowest `count` eigenvalues, from 1 to n of them, and for each the solution v of
-    /// (D − W) v = λ v, or λ D v if normalized, in the graph's order of vertices.
-    pub(crate) fn eigenpairs(
-        self,
-        graph: &Graph,
-        count: usize,
-    ) -> Result<(Vec<f64>, Vec<Vec<f64>>), Error> {
-        self.admit(graph)?;
-        Model::new(graph, self, Norm::Weights, None).lowest(count)
-    }
-
-    pub(crate) fn admit(self, graph: &Graph) -> Result<(), AmbiguityError> {
-        if self == Self::Unnormalized {
-            return Ok(());
-        }
-        let degrees = graph.degrees();
-        let isolated = || (0..degrees.len()).filter(|&vertex| degrees[vertex] == 0.0);
-        let names: Vec<String> =
-            isolated().take(5).map(|vertex| graph.name(vertex).into()).collect();
-        if names.is_empty() {
-            Ok(())
-        } else {
-            Err(AmbiguityError::IsolatedVertices { count: isolated().count(), names })
-        }
     }
 }

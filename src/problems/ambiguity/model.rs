@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Laplacian, Norm};
+use super::{Laplacian, Norm, Operator};
 use crate::graph::Graph;
 use crate::linalg::adjacency::Adjacency;
 use crate::linalg::eigen::{
@@ -16,6 +16,7 @@ use crate::nearness::{Bounds, Error, Stop};
 const FLOOR: f64 = 1e-12;
 
 pub(super) struct Model {
+    /// Whether the degrees are the mass, as they are under the regularized Laplacian too.
     pub normalized: bool,
     pub norm: Norm,
     pub structure: Arc<Structure>,
@@ -23,6 +24,7 @@ pub(super) struct Model {
     /// What the weights were divided by: a power of two.
     pub unit: f64,
     pub weights: Vec<f64>,
+    /// With the ground, τ, where there is one.
     pub degrees: Vec<f64>,
     /// The largest degree, or 1 if normalized.
     pub scale: f64,
@@ -54,13 +56,15 @@ impl Weights {
 }
 
 impl Model {
-    pub fn new(graph: &Graph, laplacian: Laplacian, norm: Norm, free: Option<&[bool]>) -> Self {
-        let (n, normalized) = (graph.vertex_count(), laplacian == Laplacian::Normalized);
+    pub fn new(graph: &Graph, laplacian: Operator, norm: Norm, free: Option<&[bool]>) -> Self {
+        let (n, normalized) = (graph.vertex_count(), laplacian.kind != Laplacian::Unnormalized);
         let (structure, renumbering) = Structure::plan(Adjacency::new(n, graph.ends().to_vec()));
         let unit = power_of_two_near(graph.weights().iter().copied().fold(0.0, f64::max));
         let weights: Vec<f64> =
             renumbering.pairs.iter().map(|&edge| graph.weights()[edge as usize] / unit).collect();
-        let degrees = structure.pattern.row_sums(|edge| weights[edge]);
+        let ground = laplacian.added_degree(&structure.pattern.row_sums(|edge| weights[edge]));
+        let structure = structure.grounded(ground);
+        let degrees = grounded_degrees(&structure, |edge| weights[edge]);
         let scale = if normalized { 1.0 } else { degrees.iter().copied().fold(0.0, f64::max) };
         let is_free =
             |edge: &u32| free.is_none_or(|free| free[renumbering.pairs[*edge as usize] as usize]);
@@ -72,7 +76,8 @@ impl Model {
                 edge_of.iter().map(|&edge| structure.pattern.ends[edge as usize]).collect(),
             )),
         };
-        let least_change = |weight: f64| if normalized { FLOOR * weight - weight } else { -weight };
+        let floor = if laplacian.kind == Laplacian::Normalized { FLOOR } else { 0.0 };
+        let least_change = |weight: f64| floor * weight - weight;
         let lower: Arc<[f64]> =
             edge_of.iter().map(|&edge| least_change(weights[edge as usize])).collect();
         let floors = weights
@@ -100,6 +105,15 @@ impl Model {
 
     pub fn order(&self) -> usize {
         self.degrees.len()
+    }
+
+    pub fn is_regularized(&self) -> bool {
+        self.structure.ground > 0.0
+    }
+
+    /// The lowest eigenpair of any use: the last null vector, if there is one.
+    pub fn first_eigenpair(&self) -> usize {
+        self.structure.nullity.saturating_sub(1)
     }
 
     /// The input's weight of a variable.
@@ -130,7 +144,7 @@ impl Model {
         let values = self.scatter(self.weights.clone(), x);
         // A penalty lets weights turn negative, and the degrees must stay positive even then.
         let floored =
-            || self.structure.pattern.row_sums(|edge| values[edge].max(self.floors[edge]));
+            || grounded_degrees(&self.structure, |edge| values[edge].max(self.floors[edge]));
         Weights { mass: self.normalized.then(floored), values }
     }
 
@@ -144,7 +158,7 @@ impl Model {
         let values: Vec<f64> =
             self.renumbering.pairs.iter().map(|&edge| weights[edge as usize] / self.unit).collect();
         Weights {
-            mass: self.normalized.then(|| self.structure.pattern.row_sums(|edge| values[edge])),
+            mass: self.normalized.then(|| grounded_degrees(&self.structure, |edge| values[edge])),
             values,
         }
     }
@@ -201,8 +215,8 @@ impl Model {
 
     /// The lowest eigenpairs, in the graph's order and units.
     pub fn lowest(&self, count: usize) -> Result<(Vec<f64>, Vec<Vec<f64>>), Error> {
-        let (known, mut solver) = (self.structure.components, Eigensolver::default());
-        let focus = (known - 1).min(count - 1)..count;
+        let (known, mut solver) = (self.structure.nullity, Eigensolver::default());
+        let focus = known.saturating_sub(1).min(count - 1)..count;
         let spectrum =
             self.solve_fully(&mut solver, &self.changed(&[]), 0..count, focus, &Stop::default())?;
         let value = |index: usize| {
@@ -216,4 +230,10 @@ impl Model {
         };
         Ok(((0..count).map(value).collect(), (0..count).map(vector).collect()))
     }
+}
+
+fn grounded_degrees(structure: &Structure, weight: impl Fn(usize) -> f64) -> Vec<f64> {
+    let mut degrees = structure.pattern.row_sums(weight);
+    degrees.iter_mut().for_each(|degree| *degree += structure.ground);
+    degrees
 }

@@ -33,7 +33,7 @@ impl Ambiguity {
 
     /// Below the number of components, both eigenvalues are 0 whatever the weights.
     pub(super) fn is_trivial(&self) -> bool {
-        self.k < self.model().structure.components
+        self.k < self.model().structure.nullity
     }
 
     /// The input's eigenpairs, from the last null vector up to a little past the family's pairs.
@@ -43,7 +43,7 @@ impl Ambiguity {
             return Ok(input);
         }
         // Solved outside the lock, which a thread that waits for others' tasks must not hold.
-        let (first, last) = (model.structure.components - 1, *self.family.end());
+        let (first, last) = (model.first_eigenpair(), *self.family.end());
         let (window, focus) =
             (first..(last + 2).min(model.order()), first.max(self.family.start() - 1)..last + 1);
         let mut solver = Eigensolver::default();
@@ -63,7 +63,7 @@ impl Ambiguity {
 
     /// Most trajectories end before the pair's neighbours are worth their cost.
     fn may_be_crowded(&self, workspace: &Workspace) -> bool {
-        workspace.eigensolves >= CROWDED_AFTER && self.k > self.model().structure.components
+        workspace.eigensolves >= CROWDED_AFTER && self.k > self.model().structure.nullity
     }
 
     /// Solves for `weights`, warm from the trajectory's last solve or else from the input's.
@@ -167,7 +167,7 @@ impl Problem for Ambiguity {
         let initial = model.input.get().map_or(0.0, |input| self.gap_in(&input.spectrum));
         let neighbours = spectrum
             .indices()
-            .filter(|&index| index >= model.structure.components && !self.pair().contains(&index));
+            .filter(|&index| index >= model.structure.nullity && !self.pair().contains(&index));
         for outer in neighbours.filter(|_| crowded) {
             let (far, near, sign) = if outer < k { (k, k - 1, 1.0) } else { (k - 1, k, -1.0) };
             let separation =

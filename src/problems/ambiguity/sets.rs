@@ -33,8 +33,12 @@ pub(super) struct Set {
 impl Boundary {
     /// The share of the free edges' weight to remove, so that the set's indicator has the Rayleigh
     /// quotient `target`. It can be outside 0..1.
-    pub fn share_for(&self, target: f64, total_mass: f64) -> f64 {
-        let allowed = target * self.mass * (1.0 - self.mass / total_mass);
+    pub fn share_for(&self, model: &Model, target: f64, total_mass: f64) -> f64 {
+        let part = self.mass / total_mass;
+        let (inside, outside) = (self.vertices as f64, (model.order() - self.vertices) as f64);
+        let grounded =
+            model.structure.ground * (inside * (1.0 - part).powi(2) + outside * part * part);
+        let allowed = target * self.mass * (1.0 - part) - grounded;
         (self.free + self.fixed - allowed) / self.free
     }
 
@@ -111,7 +115,8 @@ impl<'a> Builder<'a> {
                 .map(|(degree, key)| degree * (1.0 + 1e-9 * scrambled(key))),
         );
         let (mut attachment, mut frontier) = (vec![0.0; model.order()], Vec::new());
-        for &seed in seeds.iter().filter(|&&seed| model.degrees[seed] > 0.0).take(SEEDS) {
+        let is_joined = |vertex: usize| !model.structure.pattern.slots(vertex).is_empty();
+        for &seed in seeds.iter().filter(|&&seed| is_joined(seed)).take(SEEDS) {
             let (mut next, mut least) = (Some(seed), f64::INFINITY);
             self.clear();
             while let Some(vertex) =

@@ -86,7 +86,7 @@ impl Ambiguity {
 
     fn survey(&self, workspace: &Workspace) -> Result<Catalogue, Error> {
         let (model, input, k) = (self.model(), self.input(workspace)?, self.k);
-        let first = (model.structure.components - 1).max(k.saturating_sub(SWEEPS));
+        let first = model.first_eigenpair().max(k.saturating_sub(SWEEPS));
         let window = first..(k + REACH).min(model.order());
         let (errors, stop) = ([1e-3 * self.gap_in(&input.spectrum); 2], &workspace.stop);
         let request = Request {
@@ -110,7 +110,7 @@ impl Ambiguity {
 
         let total_mass: f64 = (0..model.order()).map(|vertex| model.mass(vertex)).sum();
         let cost = |boundary: &Boundary| {
-            let share = boundary.share_for(spectrum.value(k - 1), total_mass);
+            let share = boundary.share_for(model, spectrum.value(k - 1), total_mass);
             boundary.cost(model)
                 * if share > 0.0 { share.max(share.powi(4)) } else { f64::INFINITY }
         };
@@ -173,7 +173,7 @@ impl Maker<'_> {
                 Some(cut) => self.weaken(&mut x, cut, 0.9),
                 None => return self.make(Kind::Sets, turn, best),
             },
-            Kind::Sets if turn % 3 == 1 && self.k < self.model.structure.components + 4 => {
+            Kind::Sets if turn % 3 == 1 && self.k < self.model.first_eigenpair() + 5 => {
                 self.split(&mut x, turn)
             }
             Kind::Sets => {
@@ -253,7 +253,8 @@ impl Maker<'_> {
         )?;
         let level =
             self.k.saturating_sub(self.rng.random_range(1..=2)).max(spectrum.indices().start);
-        let share = set.boundary.share_for(spectrum.value(level), self.catalogue.total_mass);
+        let share =
+            set.boundary.share_for(self.model, spectrum.value(level), self.catalogue.total_mass);
         self.weaken(x, set, if share > 0.0 { share } else { 0.8 });
         Some(())
     }
@@ -265,7 +266,7 @@ impl Maker<'_> {
         candidates.retain(|set| !self.model.normalized || set.members.len() > 1);
         let order = ascending(candidates.iter().map(|set| set.boundary.cost(self.model)));
         let (mut taken, mut wanted) =
-            (vec![false; self.model.order()], self.k + 1 - self.model.structure.components);
+            (vec![false; self.model.order()], self.k - self.model.first_eigenpair());
         for set in order.into_iter().map(|index| candidates[index]) {
             let apart = set.members.iter().all(|&vertex| !taken[vertex as usize]);
             if wanted > 0 && apart && self.rng.random_bool(4.0 / (3 + turn) as f64) {
@@ -277,7 +278,7 @@ impl Maker<'_> {
     }
 
     fn loosen(&self, x: &mut [f64], set: &Set, target: f64) {
-        self.weaken(x, set, set.boundary.share_for(target, self.catalogue.total_mass));
+        self.weaken(x, set, set.boundary.share_for(self.model, target, self.catalogue.total_mass));
     }
 
     /// Removes `share` of the weight of each free edge that leaves `set`.

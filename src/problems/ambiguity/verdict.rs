@@ -47,7 +47,7 @@ pub struct Verdict {
     pub distance: Option<f64>,
     /// λₖ₊₁ − λₖ of the new weights, where they are admissible.
     pub residual_gap: Option<f64>,
-    /// The most that it may be: 1e-9 of the largest degree (of 1, if normalized), and 1e-6 of the
+    /// The most that it may be: 1e-9 of the largest degree (of 1, unless unnormalized), and 1e-6 of the
     /// input's gap as far as rounding allows.
     pub allowed_gap: f64,
 }

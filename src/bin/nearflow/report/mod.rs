@@ -8,9 +8,9 @@ mod scene;
 use std::path::Path;
 
 use nalgebra::DMatrix;
+use nearflow::Norm;
 use nearflow::clustering::{Candidate, Fragility, Selection, SpectralClustering};
 use nearflow::io::{check_output, write_atomically};
-use nearflow::{Laplacian, Norm};
 
 use crate::exit::{Failure, Result};
 use crate::input::Loaded;
@@ -61,7 +61,11 @@ impl Subject<'_> {
             best_k: selection.best_k,
             evidence: ranking::conclusion(selection),
             caveats: cautions.iter().map(|caution| format!("Note: {caution}.")).collect(),
-            spectrum: self.problem.laplacian.eigenvalues(graph, last_k + FURTHER_EIGENVALUES)?,
+            spectrum: self
+                .problem
+                .laplacian()?
+                .unwrap_or_default()
+                .eigenvalues(graph, last_k + FURTHER_EIGENVALUES)?,
             candidates: selection
                 .results
                 .iter()
@@ -73,7 +77,8 @@ impl Subject<'_> {
     }
 
     fn candidate(&self, &Candidate { k, ref solution, .. }: &Candidate) -> Result<page::Candidate> {
-        let (graph, laplacian) = (&self.loaded.graph, self.problem.laplacian);
+        let (graph, laplacian) =
+            (&self.loaded.graph, self.problem.laplacian()?.unwrap_or_default());
         let witness = solution.witness.as_deref();
         let changed = witness.map(|weights| graph.with_weights(weights)).transpose()?;
         // The page can do without one picture, and says so.
@@ -98,8 +103,8 @@ impl Subject<'_> {
     }
 
     fn setup(&self) -> Vec<String> {
-        let ProblemOptions { laplacian, norm, edges } = self.problem;
-        let kind = if *laplacian == Laplacian::Normalized { "normalized" } else { "unnormalized" };
+        let ProblemOptions { norm, edges, .. } = self.problem;
+        let kind = self.problem.laplacian().ok().flatten().unwrap_or_default();
         let measured = if *norm == Norm::Weights { "weights" } else { "Laplacian" };
         let phrases = [
             self.loaded.cloud.as_ref().map(|cloud| cloud.rule.clone()),
