@@ -39,6 +39,7 @@ pub mod integrators;
 pub mod io;
 mod linalg;
 pub mod nearness;
+pub mod options;
 pub mod outer;
 pub mod problems;
 

@@ -16,14 +16,28 @@ VERSION: str
 @final
 class Graph:
     @staticmethod
-    def from_edges(
-        vertices: int,
+    def from_matrix(
+        size: int,
         rows: NDArray[np.uintp],
         columns: NDArray[np.uintp],
         weights: NDArray[np.float64],
-    ) -> Graph: ...
+        options: _Options,
+    ) -> tuple[Graph, list[str]]: ...
     @staticmethod
-    def from_points(points: NDArray[np.float64], options: _Options) -> tuple[Graph, list[str]]: ...
+    def from_network(
+        size: int,
+        directed: bool,
+        edges: Sequence[tuple[tuple[int, int], Sequence[tuple[str, float]]]],
+        options: _Options,
+    ) -> tuple[Graph, list[str]]: ...
+    @staticmethod
+    def from_text(text: str, options: _Options) -> tuple[Graph, list[str]]: ...
+    @staticmethod
+    def from_points(
+        table: Sequence[tuple[str, NDArray[np.float64] | list[str]]],
+        drop: Sequence[str],
+        options: _Options,
+    ) -> tuple[Graph, list[str]]: ...
     @staticmethod
     def read(path: _Path, options: _Options) -> tuple[Graph, list[str]]: ...
     @staticmethod
@@ -34,7 +48,6 @@ class Graph:
     def with_names(self, names: Sequence[str]) -> Graph: ...
     def names(self) -> list[str]: ...
     def component_count(self) -> int: ...
-    def largest_component(self) -> Graph: ...
     def ends(self) -> bytes:
         """Two little-endian uint32 for each edge."""
 

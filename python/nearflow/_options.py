@@ -43,8 +43,12 @@ class Options(TypedDict, total=False):
         The most steps of one trajectory.
     format : str
         A file's format. By default its content and extension decide.
+    header, no_header : bool
+        Whether the first row of a file's table is a header. By default its cells decide.
     merge : {"sum", "mean", "max"}
         Combines the weights of a pair that is given more than once, in either direction.
+    negative : {"error", "zero", "absolute"}
+        What a negative weight becomes.
     largest_component : bool
         Keeps only the component with the most vertices.
     points : bool
@@ -62,7 +66,9 @@ class Options(TypedDict, total=False):
         Brings each column to mean 0 and variance 1. By default it is done for neighbours by
         Euclidean distance, if the columns' spreads differ widely.
     drop : columns
-        Columns of a file of points that are no coordinates, by header or by number from 1.
+        Columns of the points that are no coordinates, by header or by number from 1.
+    missing : {"error", "drop"}
+        What happens to a point with a missing cell. Dropped points are not in `vertices`.
     """
 
     laplacian: Literal["unnormalized", "normalized"] | None
@@ -82,7 +88,10 @@ class Options(TypedDict, total=False):
     outer_tolerance: float | None
     max_steps: int | None
     format: str | None
+    header: bool | None
+    no_header: bool | None
     merge: Literal["sum", "mean", "max"] | None
+    negative: Literal["error", "zero", "absolute"] | None
     largest_component: bool | None
     points: bool | None
     weights: Literal["neighbours", "self-tuning", "gaussian"] | None
@@ -92,11 +101,13 @@ class Options(TypedDict, total=False):
     distance: Literal["euclidean", "cosine"] | None
     standardize: bool | None
     drop: Sequence[str | int] | None
+    missing: Literal["error", "drop"] | None
 
 
-_FOR_POINTS = {"weights", "neighbours", "alpha", "cutoff", "distance", "standardize", "drop"}
-_FOR_GRAPHS = {"format", "merge"}
-_FOR_FILES = {"format", "drop"}
+_FOR_TABLES = {"standardize", "drop", "missing"}
+_FOR_POINTS = {"weights", "neighbours", "alpha", "cutoff", "distance", *_FOR_TABLES}
+_FOR_GRAPHS = {"format", "merge", "negative"}
+_FOR_FILES = {"format", "header", "no_header"}
 
 
 def check_options(options: Options, *, from_file: bool) -> None:

@@ -2,9 +2,7 @@
 
 use std::path::PathBuf;
 
-use nearflow::graph::PointGraph;
-use nearflow::io::{self, Reader};
-use nearflow::nalgebra::DMatrix;
+use nearflow::io::{self, Column, Points, Reader, Reading};
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -13,6 +11,14 @@ use crate::options::Options;
 use crate::{bad_input, job};
 
 type Notes = Vec<String>;
+/// The two ends, and the numeric attributes.
+type Edge = ([usize; 2], Vec<(String, f64)>);
+
+#[derive(FromPyObject)]
+enum Cells {
+    Numbers(PyBuffer<f64>),
+    Text(Vec<String>),
+}
 
 #[pyclass(frozen, module = "nearflow._core")]
 pub struct Graph(pub nearflow::Graph);
@@ -20,47 +26,53 @@ pub struct Graph(pub nearflow::Graph);
 #[pymethods]
 impl Graph {
     #[staticmethod]
-    fn from_edges(
+    fn from_matrix(
         py: Python<'_>,
-        vertices: usize,
+        size: usize,
         rows: PyBuffer<usize>,
         columns: PyBuffer<usize>,
         weights: PyBuffer<f64>,
-    ) -> PyResult<Self> {
+        options: Options<'_>,
+    ) -> PyResult<(Self, Notes)> {
         let ends = rows.to_vec(py)?.into_iter().zip(columns.to_vec(py)?);
-        let edges = ends.zip(weights.to_vec(py)?).map(|((i, j), weight)| (i, j, weight));
-        job::run(py, Some(1), move |_| {
-            nearflow::Graph::from_edges(vertices, edges).map(Self).map_err(bad_input)
-        })
+        let entries = ends.zip(weights.to_vec(py)?).map(|((i, j), weight)| (i, j, weight));
+        graph(py, &options, move |reader| reader.convert_matrix(size, entries))
+    }
+
+    #[staticmethod]
+    fn from_network(
+        py: Python<'_>,
+        size: usize,
+        directed: bool,
+        edges: Vec<Edge>,
+        options: Options<'_>,
+    ) -> PyResult<(Self, Notes)> {
+        graph(py, &options, move |reader| reader.convert_network(size, directed, edges))
+    }
+
+    #[staticmethod]
+    fn from_text(py: Python<'_>, text: String, options: Options<'_>) -> PyResult<(Self, Notes)> {
+        graph(py, &options, move |reader| reader.read_bytes(text.as_bytes()))
+    }
+
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf, options: Options<'_>) -> PyResult<(Self, Notes)> {
+        graph(py, &options, move |reader| reader.read(path))
     }
 
     #[staticmethod]
     fn from_points(
         py: Python<'_>,
-        points: PyBuffer<f64>,
+        table: Vec<(String, Cells)>,
+        drop: Vec<String>,
         options: Options<'_>,
     ) -> PyResult<(Self, Notes)> {
-        let &[rows, columns] = points.shape() else {
-            return Err(bad_input("points must have two dimensions, with a row for each point"));
+        let column = |(name, cells): (String, Cells)| match cells {
+            Cells::Numbers(values) => Ok(Column::numbers(name, values.to_vec(py)?)),
+            Cells::Text(cells) => Ok(Column::text(name, cells)),
         };
-        let points = DMatrix::from_vec(rows, columns, points.to_fortran_vec(py)?);
-        let rule = options.point_graph()?;
-        job::run(py, options.threads()?, move |_| {
-            let (graph, note) = build(rule, &points)?;
-            Ok((Self(graph), vec![note]))
-        })
-    }
-
-    #[staticmethod]
-    fn read(py: Python<'_>, path: PathBuf, options: Options<'_>) -> PyResult<(Self, Notes)> {
-        let reader = Reader::new()
-            .format(options.parsed("format")?)
-            .merge(options.parsed("merge")?)
-            .largest_component(options.flag("largest_component")?);
-        job::run(py, options.threads()?, move |_| {
-            let reading = reader.read(path).map_err(bad_input)?;
-            Ok((Self(reading.value().clone()), reading.notes().to_vec()))
-        })
+        let columns = table.into_iter().map(column).collect::<PyResult<_>>()?;
+        cloud(py, &options, move |reader| reader.leave_out(drop).convert_table(columns))
     }
 
     #[staticmethod]
@@ -70,16 +82,7 @@ impl Graph {
         drop: Vec<String>,
         options: Options<'_>,
     ) -> PyResult<(Self, Notes)> {
-        let rule = options.point_graph()?;
-        job::run(py, options.threads()?, move |_| {
-            let drop: Vec<_> = drop.iter().map(String::as_str).collect();
-            let reading = io::read_points(path, &drop).map_err(bad_input)?;
-            let (mut graph, note) = build(rule, reading.value().coordinates())?;
-            if let Some(names) = reading.value().names() {
-                graph = graph.with_names(names.to_vec()).map_err(bad_input)?;
-            }
-            Ok((Self(graph), [reading.notes(), &[note]].concat()))
-        })
+        cloud(py, &options, move |reader| reader.leave_out(drop).read_points(path))
     }
 
     fn read_edges(&self, py: Python<'_>, path: PathBuf) -> PyResult<(Vec<(usize, usize)>, Notes)> {
@@ -103,10 +106,6 @@ impl Graph {
         py.detach(|| self.0.component_count())
     }
 
-    fn largest_component(&self, py: Python<'_>) -> Self {
-        Self(py.detach(|| self.0.largest_component()))
-    }
-
     fn ends<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
         let ends = self.0.edges().flat_map(|(i, j, _)| [i as u32, j as u32]);
         PyBytes::new(py, &ends.flat_map(u32::to_le_bytes).collect::<Vec<_>>())
@@ -117,12 +116,28 @@ impl Graph {
     }
 }
 
-/// The graph, and a note that says how it was built.
-fn build(rule: PointGraph, points: &DMatrix<f64>) -> PyResult<(nearflow::Graph, String)> {
-    let (standardized, (rows, columns)) = (rule.standardizes(points), points.shape());
-    let rule = rule.standardize(standardized);
-    let note = format!("the graph of the {rows} by {columns} table: {rule}");
-    Ok((rule.build(points).map_err(bad_input)?, note))
+fn graph(
+    py: Python<'_>,
+    options: &Options<'_>,
+    read: impl FnOnce(Reader) -> Result<Reading<nearflow::Graph>, io::Error> + Send + 'static,
+) -> PyResult<(Graph, Notes)> {
+    let reader = options.reader()?;
+    job::run(py, Some(1), move |_| {
+        let reading = read(reader).map_err(bad_input)?;
+        Ok((Graph(reading.value().clone()), reading.notes().to_vec()))
+    })
+}
+
+fn cloud(
+    py: Python<'_>,
+    options: &Options<'_>,
+    read: impl FnOnce(Reader) -> Result<Reading<Points>, io::Error> + Send + 'static,
+) -> PyResult<(Graph, Notes)> {
+    let (reader, rule) = (options.reader()?, options.points()?);
+    job::run(py, options.threads()?, move |_| {
+        let cloud = read(reader).and_then(|points| rule.build(&points)).map_err(bad_input)?;
+        Ok((Graph(cloud.graph), cloud.notes))
+    })
 }
 
 /// Little-endian bytes, which NumPy reads without a Python object for each number.

@@ -1,11 +1,11 @@
 //! From Python's keywords to the library's types. A keyword set to `None` takes its default.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
 
-use nearflow::graph::{PointDistance, PointGraph};
+use nearflow::graph::PointDistance;
+use nearflow::io::{Reader, read_settings};
+use nearflow::options::{PointOptions, PointWeights, SolverOptions};
 use nearflow::{Preset, Settings};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -13,13 +13,6 @@ use serde::de::DeserializeOwned;
 use serde::de::value::{Error as NameError, StrDeserializer};
 
 use crate::bad_input;
-
-// The command line's values for a rule that is named without its parameters.
-const NEIGHBOURS: usize = 10;
-const ALPHA: f64 = 0.5;
-const CUTOFF: f64 = 1e-4;
-
-const LARGEST_SETTINGS_FILE: u64 = 1 << 16;
 
 #[derive(FromPyObject)]
 pub struct Options<'py>(Bound<'py, PyDict>);
@@ -74,73 +67,71 @@ impl<'py> Options<'py> {
     /// A preset or a stored file, changed by the other options.
     pub fn settings(&self) -> PyResult<Settings> {
         let stored = self.get::<PathBuf>("settings", "a path")?;
-        let mut settings = match (stored, self.choice::<Preset>("preset")?) {
+        let mut base = match (stored, self.choice::<Preset>("preset")?) {
             (Some(_), Some(_)) => return Err(bad_input("give settings or a preset, not both")),
-            (Some(path), None) => read_settings(&path)
-                .map_err(|cause| bad_input(format!("{}: {cause}", path.display())))?,
+            (Some(path), None) => read_settings(path).map_err(bad_input)?,
             (None, preset) => preset.unwrap_or_default().into(),
         };
         // The job's pool has this many threads already.
         if self.threads()?.is_some() {
-            settings.threads = None;
+            base.threads = None;
         }
-        settings.integrator = self.choice("integrator")?.unwrap_or(settings.integrator);
-        settings.constraint = self.choice("constraint")?.unwrap_or(settings.constraint);
-        settings.metric = self.choice("metric")?.unwrap_or(settings.metric);
-        settings.starts = self.whole("starts")?.or(settings.starts);
-        settings.seed = self.whole("seed")?.unwrap_or(settings.seed);
-        settings.time_limit = self.number("time_limit")?.or(settings.time_limit);
-        settings.effort = self.number("effort")?.unwrap_or(settings.effort);
-        settings.inner_tolerance = self.number("inner_tolerance")?.or(settings.inner_tolerance);
-        settings.outer_tolerance = self.number("outer_tolerance")?.or(settings.outer_tolerance);
-        settings.max_steps = self.whole("max_steps")?.or(settings.max_steps);
-        settings.validate().map_err(bad_input)?;
-        Ok(settings)
+        let mut changes = SolverOptions::default();
+        changes.integrator = self.choice("integrator")?;
+        changes.constraint = self.choice("constraint")?;
+        changes.metric = self.choice("metric")?;
+        changes.starts = self.whole("starts")?;
+        changes.effort = self.number("effort")?;
+        changes.seed = self.whole("seed")?;
+        changes.time_limit = self.number("time_limit")?;
+        changes.inner_tolerance = self.number("inner_tolerance")?;
+        changes.outer_tolerance = self.number("outer_tolerance")?;
+        changes.max_steps = self.whole("max_steps")?;
+        changes.apply(base).map_err(bad_input)
     }
 
-    pub fn point_graph(&self) -> PyResult<PointGraph> {
-        let (alpha, cutoff) = (self.number("alpha")?, self.number("cutoff")?);
-        let (weights, count) = (self.text("weights")?, self.whole("neighbours")?);
-        let rule = match (weights.as_deref(), count, alpha.or(cutoff).is_some()) {
-            (None, None, false) => PointGraph::default(),
-            (None | Some("neighbours"), _, false) => {
-                PointGraph::nearest_neighbours(count.unwrap_or(NEIGHBOURS))
-            }
-            (Some("self-tuning"), _, false) => PointGraph::self_tuning(count.unwrap_or(NEIGHBOURS)),
-            (None | Some("gaussian"), None, _) => {
-                PointGraph::gaussian(alpha.unwrap_or(ALPHA), cutoff.unwrap_or(CUTOFF))
-            }
-            (None | Some("gaussian"), Some(_), _) => {
-                return Err(bad_input("neighbours does not apply to Gaussian weights"));
-            }
-            (Some("neighbours" | "self-tuning"), _, true) => {
-                return Err(bad_input("alpha and cutoff apply only to Gaussian weights"));
-            }
-            (Some(other), ..) => {
+    pub fn reader(&self) -> PyResult<Reader> {
+        let header = match (self.get("header", "True or False")?, self.flag("no_header")?) {
+            (Some(true), true) => return Err(bad_input("give header or no_header, not both")),
+            (_, true) => Some(false),
+            (header, false) => header,
+        };
+        Ok(Reader::new()
+            .format(self.parsed("format")?)
+            .header(header)
+            .merge(self.parsed("merge")?)
+            .negative(self.parsed("negative")?.unwrap_or_default())
+            .missing(self.parsed("missing")?.unwrap_or_default())
+            .largest_component(self.flag("largest_component")?))
+    }
+
+    pub fn points(&self) -> PyResult<PointOptions> {
+        let mut options = PointOptions::default();
+        options.weights = match self.text("weights")?.as_deref() {
+            None => None,
+            Some("neighbours") => Some(PointWeights::Neighbours),
+            Some("self-tuning") => Some(PointWeights::SelfTuning),
+            Some("gaussian") => Some(PointWeights::Gaussian),
+            Some(other) => {
                 let known = "neighbours, self-tuning or gaussian";
                 return Err(bad_input(format!("weights must be {known}, not {other:?}")));
             }
         };
-        let rule = match self.text("distance")?.as_deref() {
-            None => rule,
-            Some("euclidean") => rule.distance(PointDistance::Euclidean),
-            Some("cosine") => rule.distance(PointDistance::Cosine),
+        options.distance = match self.text("distance")?.as_deref() {
+            None => None,
+            Some("euclidean") => Some(PointDistance::Euclidean),
+            Some("cosine") => Some(PointDistance::Cosine),
             Some(other) => {
                 let message = format!("distance must be euclidean or cosine, not {other:?}");
                 return Err(bad_input(message));
             }
         };
-        Ok(rule.standardize(self.get::<bool>("standardize", "True or False")?))
+        options.neighbours = self.whole("neighbours")?;
+        options.alpha = self.number("alpha")?;
+        options.cutoff = self.number("cutoff")?;
+        options.standardize = self.get("standardize", "True or False")?;
+        options.largest_component = self.flag("largest_component")?;
+        options.rule().map_err(bad_input)?;
+        Ok(options)
     }
-}
-
-fn read_settings(path: &Path) -> Result<Settings, Box<dyn std::error::Error>> {
-    let mut text = String::new();
-    File::open(path)?.take(LARGEST_SETTINGS_FILE + 1).read_to_string(&mut text)?;
-    if text.len() as u64 > LARGEST_SETTINGS_FILE {
-        return Err(format!("a settings file has at most {LARGEST_SETTINGS_FILE} bytes").into());
-    }
-    // Through a map, since serde would read an array as the fields in order.
-    let fields = serde_json::from_str(text.trim_start_matches('\u{feff}'))?;
-    Ok(serde_json::from_value(serde_json::Value::Object(fields))?)
 }

@@ -1,10 +1,10 @@
 use std::fmt;
 use std::path::Path;
 
-use super::names::terminal_safe;
+use super::text::names::terminal_safe;
 use crate::graph::GraphError;
 
-pub(super) type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 /// The sort of fault behind an [`Error`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -79,29 +79,29 @@ impl Error {
     }
 
     #[cold]
-    pub(super) fn new(kind: ErrorKind, cause: impl AsRef<str>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, cause: impl AsRef<str>) -> Self {
         let cause = terminal_safe(cause.as_ref()).into_owned();
         Self(Box::new(Details { kind, file: None, line: None, cause, remedy: None }))
     }
 
     #[cold]
-    pub(super) fn malformed(line: u32, cause: impl AsRef<str>) -> Self {
+    pub(crate) fn malformed(line: u32, cause: impl AsRef<str>) -> Self {
         Self::new(ErrorKind::Malformed, cause).at(line)
     }
 
     /// Line 0 stands for no line.
-    pub(super) fn at(mut self, line: u32) -> Self {
+    pub(crate) fn at(mut self, line: u32) -> Self {
         self.0.line = (line > 0).then_some(line as usize);
         self
     }
 
     /// Sets the remedy, unless a more specific one is there.
-    pub(super) fn advise(mut self, remedy: impl AsRef<str>) -> Self {
+    pub(crate) fn advise(mut self, remedy: impl AsRef<str>) -> Self {
         self.0.remedy.get_or_insert_with(|| terminal_safe(remedy.as_ref()).into_owned());
         self
     }
 
-    pub(super) fn in_file(mut self, path: &Path) -> Self {
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
         let name = if path == "-" { "standard input".into() } else { path.to_string_lossy() };
         self.0.file = Some(terminal_safe(&name).into_owned());
         self
@@ -138,12 +138,12 @@ impl From<std::io::Error> for Error {
     }
 }
 
-pub(super) fn from_graph(error: GraphError) -> Error {
+pub(crate) fn from_graph(error: GraphError) -> Error {
     Error::new(ErrorKind::Malformed, error.to_string())
 }
 
 /// A piece of the file for a message: in quotes, and cut if it is long.
-pub(super) fn quote(text: &str) -> String {
+pub(crate) fn quote(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("\"{}...\"", &text[..end]),
         None => format!("\"{text}\""),
@@ -151,6 +151,14 @@ pub(super) fn quote(text: &str) -> String {
 }
 
 /// Such as "1 edge" and "2 edges".
-pub(super) fn count(number: usize, noun: &str) -> String {
+pub(crate) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The first few of some things, and how many more there are.
+pub(crate) fn first_few(things: impl ExactSizeIterator<Item = impl ToString>) -> String {
+    const SHOWN: usize = 10;
+    let more = things.len().saturating_sub(SHOWN);
+    let shown: Vec<_> = things.take(SHOWN).map(|thing| thing.to_string()).collect();
+    if more == 0 { shown.join(", ") } else { format!("{} and {more} more", shown.join(", ")) }
 }

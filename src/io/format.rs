@@ -57,10 +57,10 @@ impl Format {
     }
 
     /// The format that the text announces. Tables and METIS announce nothing.
-    pub(super) fn announced_by(text: &str) -> Option<Self> {
+    pub(crate) fn announced_by(text: &str) -> Option<Self> {
         let mut start = Lines::new(text);
         let mut opening = std::iter::from_fn(|| start.next_raw()).take(100);
-        if opening.any(super::matrix_market::is_banner) {
+        if opening.any(super::formats::matrix_market::is_banner) {
             return Some(Self::MatrixMarket);
         }
         let text = text.trim_start();
@@ -74,7 +74,7 @@ impl Format {
         }
         let mut lines = Lines::new(text).take(20).map(|(_, line)| line).peekable();
         while let Some(line) = lines.next() {
-            if super::pajek::is_start(line) {
+            if super::formats::pajek::is_start(line) {
                 return Some(Self::Pajek);
             }
             let Some((before, after)) = line.split_once("graph") else { continue };
@@ -90,7 +90,7 @@ impl Format {
     }
 
     /// The format that an extension suggests, looking through `.gz`.
-    pub(super) fn suggested_by(path: &Path) -> Option<Self> {
+    pub(crate) fn suggested_by(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
         match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
             "mtx" | "mm" => Some(Self::MatrixMarket),

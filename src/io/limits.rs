@@ -4,20 +4,22 @@ use super::error::{Error, ErrorKind, Result};
 use crate::Graph;
 
 /// The size of a file, also once unpacked. It keeps line numbers within a `u32`.
-pub(super) const BYTES: u64 = 4_000_000_000;
+pub(crate) const BYTES: u64 = 4_000_000_000;
 /// Gzip may unpack to this size, plus [`UNPACKED_RATIO`] times the packed size.
-pub(super) const UNPACKED_BYTES: u64 = 256_000_000;
-pub(super) const UNPACKED_RATIO: u64 = 100;
+pub(crate) const UNPACKED_BYTES: u64 = 256_000_000;
+pub(crate) const UNPACKED_RATIO: u64 = 100;
 /// A file may declare this many vertices more than it has bytes.
-pub(super) const UNLISTED_VERTICES: usize = 10_000_000;
+pub(crate) const UNLISTED_VERTICES: usize = 10_000_000;
 /// The depth of GML lists and of XML elements.
-pub(super) const NESTING: usize = 100;
+pub(crate) const NESTING: usize = 100;
 /// The rows of a general matrix, which is stored dense.
-pub(super) const DENSE_ROWS: usize = 5_000;
+pub(crate) const DENSE_ROWS: usize = 5_000;
+/// A sparse table that is made dense may have this many cells, plus 20 for each stored entry.
+pub(crate) const UNLISTED_CELLS: usize = 50_000_000;
 /// The fields in a row of a table.
-pub(super) const COLUMNS: usize = 1_000_000;
+pub(crate) const COLUMNS: usize = 1_000_000;
 
-pub(super) fn check(what: &str, found: usize, limit: usize, line: u32) -> Result<()> {
+pub(crate) fn check(what: &str, found: usize, limit: usize, line: u32) -> Result<()> {
     if found <= limit {
         return Ok(());
     }
@@ -26,7 +28,7 @@ pub(super) fn check(what: &str, found: usize, limit: usize, line: u32) -> Result
 }
 
 /// Checks a declared number of vertices before memory is spent on it.
-pub(super) fn check_vertices(declared: usize, file_size: usize, line: u32) -> Result<()> {
+pub(crate) fn check_vertices(declared: usize, file_size: usize, line: u32) -> Result<()> {
     check("vertices", declared, Graph::MAX_VERTICES, line)?;
     let limit = UNLISTED_VERTICES.saturating_add(file_size);
     check("vertices in so small a file", declared, limit, line)

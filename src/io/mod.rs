@@ -2,44 +2,43 @@
 //!
 //! Every reader takes gzipped files and any common text encoding, and reads standard input when the
 //! path is `-`. `docs/input.md` has the formats, the rules and the limits.
+//!
+//! | folder | its job |
+//! |---|---|
+//! | `source` | from a path to unpacked bytes |
+//! | `text` | encodings, lines, and the spellings of numbers and names |
+//! | `table` | rows, separators, headers, and what the columns of a text table mean |
+//! | `edges` | the rules that turn listed pairs into a graph |
+//! | `formats` | a parser for each format |
+//! | `read` | what a caller asks for, from whichever format holds it |
+//! | `write` | output files |
 
-mod attributed;
-mod detect;
-mod edge_columns;
-mod edge_list;
+mod choices;
+mod edges;
 mod error;
 mod format;
-mod gml;
-mod graphml;
+mod formats;
 mod limits;
-mod listing;
-mod matrix_market;
-mod metis;
-mod names;
-mod npy;
-mod number;
-mod output;
-mod pairs;
-mod pajek;
-mod points;
+mod read;
 mod reader;
-mod rows;
-mod separator;
-mod sorting;
 mod source;
-mod square;
 mod table;
 mod text;
-mod text_matrix;
-mod witness;
+mod write;
 
+pub use choices::{Merge, Missing, Negative};
+pub(crate) use edges::keep_components;
 pub use error::{Error, ErrorKind};
 pub use format::Format;
-pub use listing::Merge;
-pub use names::terminal_safe;
-pub use output::{check_output, write_atomically, write_clusters};
-pub use pairs::{read_edges, read_entries};
-pub use points::{Points, read_points};
-pub use reader::{Reader, Reading, read_graph};
-pub use square::{read_matrix, write_matrix};
-pub use witness::{read_witness, write_witness};
+pub use read::graph::read_graph;
+pub use read::matrix::{read_matrix, read_sparse_matrix};
+pub use read::pairs::{read_edges, read_entries};
+pub use read::points::{AnyPoints, Column, Points, SparsePoints, read_points};
+pub use read::settings::read_settings;
+pub use read::witness::read_witness;
+pub use reader::{Reader, Reading};
+pub use text::names::terminal_safe;
+pub use write::atomic::{check_output, write_atomically};
+pub use write::clusters::write_clusters;
+pub use write::matrix::{write_matrix, write_sparse_matrix};
+pub use write::witness::write_witness;

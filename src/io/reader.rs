@@ -1,14 +1,8 @@
-//! From a path, bytes or a stream to a graph.
+//! The options of reading, and its result. `read` has the methods that do the work.
 
-use std::io::Read;
-use std::path::Path;
-
-use super::error::Result;
+use super::choices::{Merge, Missing, Negative};
 use super::format::Format;
-use super::listing::Merge;
-use super::names::terminal_safe;
-use super::{detect, source};
-use crate::Graph;
+use super::text::names::terminal_safe;
 
 /// What a file held, with its format and a note on each choice made in reading it.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,7 +13,7 @@ pub struct Reading<T> {
 }
 
 impl<T> Reading<T> {
-    pub(super) fn new(value: T, format: Format, notes: &[String]) -> Self {
+    pub(crate) fn new(value: T, format: Format, notes: &[String]) -> Self {
         let notes = notes.iter().map(|note| terminal_safe(note).into_owned()).collect();
         Self { value, format, notes }
     }
@@ -45,18 +39,7 @@ impl<T> Reading<T> {
     }
 }
 
-/// Reads a graph in any [`Format`], gzipped or not. [`Reader`] has options, and gives the notes.
-///
-/// ```
-/// let karate = nearflow::io::read_graph("data/karate.mtx")?;
-/// assert_eq!(karate.edge_count(), 78);
-/// # Ok::<(), nearflow::io::Error>(())
-/// ```
-pub fn read_graph(path: impl AsRef<Path>) -> Result<Graph> {
-    Reader::new().read(path).map(Reading::into_value)
-}
-
-/// Reads graphs, with options.
+/// Reads graphs and points, with options.
 ///
 /// ```
 /// use nearflow::io::{Merge, Reader};
@@ -69,9 +52,13 @@ pub fn read_graph(path: impl AsRef<Path>) -> Result<Graph> {
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct Reader {
-    format: Option<Format>,
-    merge: Option<Merge>,
-    largest_component: bool,
+    pub(super) format: Option<Format>,
+    pub(super) header: Option<bool>,
+    pub(super) merge: Option<Merge>,
+    pub(super) negative: Negative,
+    pub(super) largest_component: bool,
+    pub(super) missing: Missing,
+    pub(super) leave_out: Vec<String>,
 }
 
 impl Reader {
@@ -98,39 +85,28 @@ impl Reader {
         Self { largest_component, ..self }
     }
 
-    /// Reads a file, or standard input if the path is `-`.
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<Reading<Graph>> {
-        let path = path.as_ref();
-        source::with_file(path, |bytes| self.parse(bytes, Format::suggested_by(path)))
+    /// Says whether the first row of a text table is a header. By default its cells decide.
+    #[must_use]
+    pub fn header(self, header: impl Into<Option<bool>>) -> Self {
+        Self { header: header.into(), ..self }
     }
 
-    /// Reads the content of a file.
-    pub fn read_bytes(&self, bytes: &[u8]) -> Result<Reading<Graph>> {
-        self.parse(&source::unpack(bytes)?, None)
+    /// Sets what a negative weight becomes.
+    #[must_use]
+    pub fn negative(self, negative: Negative) -> Self {
+        Self { negative, ..self }
     }
 
-    /// Reads a stream to its end.
-    pub fn read_from(&self, stream: impl Read) -> Result<Reading<Graph>> {
-        self.read_bytes(&source::read_all(stream, 0)?)
+    /// Sets what happens to a point with a missing cell.
+    #[must_use]
+    pub fn missing(self, missing: Missing) -> Self {
+        Self { missing, ..self }
     }
 
-    fn parse(&self, bytes: &[u8], suggested: Option<Format>) -> Result<Reading<Graph>> {
-        let mut notes = Vec::new();
-        let (listing, format) = detect::list(bytes, self.format, suggested, &mut notes)?;
-        let mut graph = listing.into_graph(self.merge, &mut notes)?;
-        let (components, vertices) = (graph.component_count(), graph.vertex_count());
-        if components > 1 && self.largest_component {
-            graph = graph.largest_component();
-            let kept = graph.vertex_count();
-            notes.push(format!(
-                "kept the largest of {components} components: {kept} of {vertices} vertices"
-            ));
-        } else if components > 1 {
-            notes.push(format!(
-                "the graph has {components} components, so the distance is 0 for every k below \
-                 {components}; --largest-component keeps only the largest"
-            ));
-        }
-        Ok(Reading::new(graph, format, &notes))
+    /// Leaves these columns out of a table of points: by header, in any letter case, or by number
+    /// from 1.
+    #[must_use]
+    pub fn leave_out(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { leave_out: columns.into_iter().map(Into::into).collect(), ..self }
     }
 }

@@ -1,7 +1,8 @@
 //! General square matrices, and choices of their entries.
 
 use nalgebra::{Complex, DMatrix, dmatrix};
-use nearflow::io::{Error, ErrorKind, read_entries, read_matrix};
+use nalgebra_sparse::{CooMatrix, CsrMatrix};
+use nearflow::io::*;
 
 use crate::samples::*;
 use crate::tables::dialects;
@@ -68,4 +69,46 @@ fn entries_are_ordered_pairs_from_one() {
     assert_eq!(entries(&pattern.replace("3 3", "4 4")).unwrap_err().kind(), ErrorKind::Usage);
     assert_says(entries("1 1\n0 2\n").unwrap_err(), &["line 2", "from 1 to 3"]);
     assert_says(entries("1\n1 2\n2 3\n").unwrap_err(), &["line 1"]);
+}
+
+fn any_shape(content: impl AsRef<[u8]>) -> DMatrix<Complex<f64>> {
+    let sparse = read_sparse_matrix(Folder::new().file("matrix", content)).unwrap().into_value();
+    assert!(!sparse.values().contains(&Complex::ZERO));
+    DMatrix::from(&sparse)
+}
+
+#[test]
+fn a_matrix_may_have_any_shape() {
+    let wide = dmatrix![1.0, -2.5, 0.0; 3.0, 4.0, 5.0].map(Complex::from);
+    for content in [
+        "1 -2.5 0\n3 4 5\n".into(),
+        "a,b,c\n1,-2.5,0\n3,4,5\n".into(),
+        "0,1,2\n1.0,-2.5,0.0\n3.0,4.0,5.0\n".into(),
+        ",0,1,2\n0,1,-2.5,0\n1,3,4,5\n".into(),
+        "\"V1\" \"V2\" \"V3\"\n\"1\" 1 -2.5 0\n\"2\" 3 4 5\n".into(),
+        "%%MatrixMarket matrix array real general\n2 3\n1\n3\n-2.5\n4\n0\n5\n".into(),
+        "%%MatrixMarket matrix coordinate real general\n2 3 8\n1 1 1\n1 2 -2.5\n2 1 3\n2 2 4\n2 3 2\n2 3 3\n1 3 1\n1 3 -1\n".into(),
+        npy_of("2, 3", &[1.0, -2.5, 0.0, 3.0, 4.0, 5.0]),
+    ] {
+        assert_eq!(any_shape(&content), wide, "{}", String::from_utf8_lossy(&content));
+    }
+    assert_eq!(any_shape("1 2 3\n4 5 6\n7 8 9\n10 11 12\n").shape(), (4, 3));
+    assert_eq!(any_shape("1 5 5 5\n2 5 5 5\n3 5 5 5\n").shape(), (3, 4));
+    assert_eq!(any_shape("0\n1\n").shape(), (2, 1));
+}
+
+#[test]
+fn a_large_sparse_matrix_stays_sparse_and_reads_back_exactly() {
+    let folder = Folder::new();
+    for (value, field) in
+        [(Complex::new(0.1, 0.0), "real"), (Complex::new(1e-300, -0.3), "complex")]
+    {
+        let mut entries = CooMatrix::new(200_000, 300_000);
+        entries.push(199_999, 299_999, value);
+        entries.push(0, 7, Complex::from(1.0 / 3.0));
+        let (matrix, path) = (CsrMatrix::from(&entries), folder.path("a.mtx"));
+        write_sparse_matrix(&path, &matrix).unwrap();
+        assert_says(std::fs::read_to_string(&path).unwrap(), &[field]);
+        assert_eq!(read_sparse_matrix(&path).unwrap().into_value(), matrix);
+    }
 }

@@ -2,10 +2,11 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nearflow::Graph;
-use nearflow::io::{Format, Merge, Reader};
+use nearflow::io::{Error, Format, Merge, Negative, Reader};
 
 use crate::exit::Result;
 use crate::points::{Cloud, PointOptions};
@@ -15,11 +16,23 @@ pub struct Input {
     /// The file to read, gzipped or not; - for standard input
     pub file: PathBuf,
     /// The file's format [default: from its content and extension]
-    #[arg(long, help_heading = "Input", ignore_case = true, value_parser = format_parser())]
+    #[arg(long, help_heading = "Input", ignore_case = true)]
+    #[arg(value_parser = named::<Format>(Format::ALL.iter().map(|format| format.name())))]
     pub format: Option<Format>,
+    /// The first row of the table is a header [default: its cells decide]
+    #[arg(long, help_heading = "Input")]
+    header: bool,
+    /// The first row of the table is data
+    #[arg(long, help_heading = "Input", conflicts_with = "header")]
+    no_header: bool,
     /// Combine the weights of a pair that is listed more than once
-    #[arg(long, help_heading = "Input", value_name = "HOW", value_parser = merge_parser())]
+    #[arg(long, help_heading = "Input", value_name = "HOW")]
+    #[arg(value_parser = named::<Merge>(["sum", "mean", "max"]))]
     pub merge: Option<Merge>,
+    /// What a negative weight becomes [default: error]
+    #[arg(long, help_heading = "Input", value_name = "WHAT")]
+    #[arg(value_parser = named::<Negative>(["error", "zero", "absolute"]))]
+    negative: Option<Negative>,
     /// Keep only the component with the most vertices
     #[arg(long, help_heading = "Input")]
     pub largest_component: bool,
@@ -35,22 +48,23 @@ pub struct Loaded {
     pub cloud: Option<Cloud>,
 }
 
-fn format_parser() -> impl TypedValueParser<Value = Format> {
-    let names = Format::ALL.iter().map(|format| format.name());
+/// Parses one of the library's choices, and offers its names in the help.
+pub fn named<T>(names: impl IntoIterator<Item = &'static str>) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = Error> + Clone + Send + Sync + 'static,
+{
     PossibleValuesParser::new(names).try_map(|name| name.parse())
-}
-
-fn merge_parser() -> impl TypedValueParser<Value = Merge> {
-    PossibleValuesParser::new(["sum", "mean", "max"]).try_map(|name| name.parse())
 }
 
 impl Input {
     /// Reads the graph, and prints the notes unless `quiet`.
     pub fn read(&self, quiet: bool) -> Result<Loaded> {
+        let reader = Reader::new().header((self.header || self.no_header).then_some(self.header));
         let loaded = if self.points.points {
-            self.points.read(&self.file, self.largest_component)?
+            self.points.read(&self.file, reader, self.largest_component)?
         } else {
-            let reader = Reader::new().format(self.format).merge(self.merge);
+            let reader = reader.format(self.format).merge(self.merge);
+            let reader = reader.negative(self.negative.unwrap_or_default());
             let reading = reader.largest_component(self.largest_component).read(&self.file)?;
             let (format, notes) = (reading.format().name(), reading.notes().to_vec());
             Loaded { graph: reading.into_value(), format, notes, cloud: None }

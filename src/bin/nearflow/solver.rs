@@ -1,16 +1,13 @@
 //! The options that choose and tune the solver.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use nearflow::io::read_settings;
 use nearflow::outer::{ConstraintKind, IntegratorKind};
-use nearflow::{FlowMetric, Preset, Settings, Solver};
+use nearflow::{FlowMetric, Preset, Settings, Solver, options};
 
 use crate::choice::one_of;
 use crate::exit::{Failure, Result};
-
-const LARGEST_SETTINGS_FILE: u64 = 1 << 16;
 
 const PRESETS: &[(&str, &str)] = &[
     ("default", "The implicit step, and a search that suits the problem's size"),
@@ -80,27 +77,27 @@ pub struct SolverOptions {
 impl SolverOptions {
     /// The preset or the stored file, changed by the other options, and validated.
     pub fn to_settings(&self) -> Result<Settings> {
-        let mut settings = match &self.settings {
-            Some(path) => read_settings(path)
-                .map_err(|cause| Failure::bad_input(format!("{}: {cause}", path.display())))?,
+        let base = match &self.settings {
+            Some(path) => read_settings(path)?,
             None => self.preset.unwrap_or_default().into(),
         };
-        settings.integrator = self.integrator.unwrap_or(settings.integrator);
-        settings.constraint = self.constraint.unwrap_or(settings.constraint);
-        settings.metric = self.metric.unwrap_or(settings.metric);
-        settings.effort = self.effort.unwrap_or(settings.effort);
-        settings.seed = self.seed.unwrap_or(settings.seed);
-        settings.starts = self.starts.or(settings.starts);
-        settings.threads = self.threads.or(settings.threads);
-        settings.time_limit = self.time_limit.or(settings.time_limit);
-        settings.inner_tolerance = self.inner_tolerance.or(settings.inner_tolerance);
-        settings.outer_tolerance = self.outer_tolerance.or(settings.outer_tolerance);
-        settings.max_steps = self.max_steps.or(settings.max_steps);
-        match settings.validate() {
+        let mut changes = options::SolverOptions::default();
+        changes.integrator = self.integrator;
+        changes.constraint = self.constraint;
+        changes.metric = self.metric;
+        changes.starts = self.starts;
+        changes.effort = self.effort;
+        changes.seed = self.seed;
+        changes.threads = self.threads;
+        changes.time_limit = self.time_limit;
+        changes.inner_tolerance = self.inner_tolerance;
+        changes.outer_tolerance = self.outer_tolerance;
+        changes.max_steps = self.max_steps;
+        match changes.apply(base) {
             Err(nearflow::Error::InvalidSetting { name, requirement, .. }) => {
                 Err(Failure::bad_input(format!("--{} {requirement}", name.replace('_', "-"))))
             }
-            checked => Ok(checked.map(|()| settings)?),
+            settings => Ok(settings?),
         }
     }
 
@@ -121,20 +118,4 @@ impl SolverOptions {
         }
         Ok((settings.seed, settings.into()))
     }
-}
-
-fn read_settings(path: &Path) -> std::result::Result<Settings, Box<dyn std::error::Error>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(LARGEST_SETTINGS_FILE + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > LARGEST_SETTINGS_FILE {
-        return Err(format!("a settings file has at most {LARGEST_SETTINGS_FILE} bytes").into());
-    }
-    let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    // serde would read an array as the fields in order.
-    if !json.trim_ascii_start().starts_with(b"{") {
-        return Err("settings are a JSON object, as `nearflow settings` prints it".into());
-    }
-    let settings: Settings = serde_json::from_slice(json)?;
-    settings.validate()?;
-    Ok(settings)
 }

@@ -1,0 +1,59 @@
+"""From arrays and DataFrames of points to the library's graph, which applies the rules."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from . import _core
+from ._graphs import Converted, is_frame, is_network, kept_of
+from ._matrices import real_array
+from ._options import Options
+
+_Cells: TypeAlias = NDArray[np.float64] | list[str]
+
+
+def convert_points(given: Any, drop: Sequence[str], options: Options) -> Converted:
+    if is_network(given):
+        raise ValueError("points=True takes a table of coordinates, not a NetworkX graph")
+    if is_frame(given):
+        return _from_frame(given, drop, options)
+    table = real_array(given.toarray() if sparse.issparse(given) else given, "the points")
+    if table.ndim > 2:
+        raise ValueError("points must have two dimensions, with a row for each point")
+    table = np.asfortranarray(table.reshape(-1, 1) if table.ndim < 2 else table)
+    columns = [(str(number), column) for number, column in enumerate(table.T, 1)]
+    graph, notes = _core.Graph.from_points(columns, drop, options)
+    return Converted(graph, kept_of(range(len(table)), graph), notes)
+
+
+def _from_frame(frame: Any, drop: Sequence[str], options: Options) -> Converted:
+    """The index names the points. Where it only counts them, a column of distinct text may."""
+    columns = [(str(name), _cells(column)) for name, column in frame.items()]
+    labels = list(frame.index)
+    names = [str(label) for label in labels]
+    counts = labels == list(range(len(labels)))
+    if not counts and len(set(names)) == len(names):
+        # Last, so that the numbers of the other columns stay.
+        columns.append((str(frame.index.name or "index"), names))
+    graph, notes = _core.Graph.from_points(columns, drop, options)
+    if not any(note.endswith("names the points") for note in notes):
+        return Converted(graph, kept_of(range(len(labels)), graph), notes)
+    own = {} if counts else dict(zip(names, labels, strict=True))
+    return Converted(graph, tuple(own.get(name, name) for name in graph.names()), notes)
+
+
+def _cells(column: Any) -> _Cells:
+    column = column.infer_objects()
+    if column.dtype.kind == "c":
+        raise ValueError(f"the points must be real numbers, but {column.name!r} is complex")
+    present = column.dropna()
+    if column.dtype.kind in "biuf" or (column.dtype == object and _are_numbers(present)):
+        return np.ascontiguousarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    return ["" if absent else str(cell) for cell, absent in zip(column, column.isna(), strict=True)]
+
+
+def _are_numbers(cells: Any) -> bool:
+    return all(hasattr(cell, "__float__") for cell in cells)

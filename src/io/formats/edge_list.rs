@@ -1,0 +1,120 @@
+//! Edge lists: SNAP, KONECT, NetworkX, CSV and TSV.
+
+use crate::io::edges::Listing;
+use crate::io::error::{Error, Result, quote};
+use crate::io::table::edge_columns::{self, Columns, konect_kind};
+use crate::io::table::rows::Row;
+use crate::io::table::{Table, wrong_width};
+use crate::io::text::names::Numbering;
+use crate::io::text::number::{Numbers, index, is_number};
+use crate::io::text::starts_with_any_case;
+
+/// `sure` says that the table is an edge list, whatever else it looks like.
+pub(crate) fn read(mut table: Table, sure: bool, notes: &mut Vec<String>) -> Result<Listing> {
+    let kind = konect_kind(&table);
+    let says_directed = table.comments().any(|line| starts_with_any_case(line, "directed"));
+    let declared = declared_edges(&table);
+    let columns = edge_columns::find(&mut table, sure, notes)?;
+    let mut listing = Listing::default();
+    listing.directed = says_directed || kind == Some("asym");
+    if kind == Some("bip") {
+        notes.push("the graph is bipartite, so names get the prefix L or R by their column".into());
+    }
+    let (mut numbering, mut numbers) = (Numbering::new(table.text.len()), table.numbers());
+    let (mut row, mut found, mut repeated_header) = (Row::default(), 0, None);
+    while table.rows.read(&mut row)? {
+        if columns.header.first().is_some_and(|name| name == row.get(0) && !is_number(name))
+            && row.cells().eq(&columns.header)
+        {
+            repeated_header.get_or_insert(row.line);
+            continue;
+        }
+        let [from, to] = ends(&row, &columns)?;
+        let (from, to) = if kind == Some("bip") {
+            (numbering.place(&format!("L{from}")), numbering.place(&format!("R{to}")))
+        } else {
+            (numbering.place(from), numbering.place(to))
+        };
+        let cell = columns.weight.map_or("", |column| row.get(column));
+        listing.push(from, to, weight(cell, row.line, &mut numbers)?, row.line);
+        listing.directed |=
+            columns.direction.is_some_and(|at| row.get(at).eq_ignore_ascii_case("directed"));
+        found += 1;
+    }
+    numbers.finish(notes)?;
+    // Some SNAP files count each edge in both directions, and list it in one.
+    if let Some(declared) = declared.filter(|&declared| found < declared && 2 * found != declared) {
+        let cause = format!("a comment declares {declared} edges, but the file holds {found}");
+        return Err(Error::malformed(row.line, cause)
+            .advise("check that it is not cut short, or remove the comment"));
+    }
+    table.rows.note_doubts(notes);
+    notes.extend(repeated_header.map(|line| format!("skipped the header again on line {line}")));
+    if columns.header.is_empty() {
+        note_size_line(&table.sample[0], numbering.names.len(), found, notes);
+    }
+    note_stray_name(&numbering.names, notes);
+    listing.vertices = numbering.names.len();
+    listing.names = Some(numbering.names);
+    Ok(listing)
+}
+
+/// Some lists begin with their numbers of vertices and edges, which look like one more edge.
+fn note_size_line(first: &Row, vertices: usize, rows: usize, notes: &mut Vec<String>) {
+    let counts_vertices = index(first.get(0)).is_some_and(|n| n.abs_diff(vertices) <= 2);
+    if counts_vertices && rows > 3 && first.cells().last().and_then(index) == Some(rows - 1) {
+        notes.push(format!(
+            "line {} is read as an edge; if it gives the sizes, begin it with #",
+            first.line
+        ));
+    }
+}
+
+/// Among numbers, a name such as `NA` or `7.0` is more likely a slip than a vertex.
+fn note_stray_name(names: &[String], notes: &mut Vec<String>) {
+    let mut strays = names.iter().filter(|name| index(name).is_none());
+    if let Some(name) = strays.next().filter(|_| 2 * strays.count() < names.len() - 1) {
+        notes.push(format!(
+            "{} is a vertex among plain numbers; names are compared as text",
+            quote(name)
+        ));
+    }
+}
+
+/// The number of edges in SNAP's `# Nodes: 5 Edges: 7` or KONECT's `% 7 5 5`.
+fn declared_edges(table: &Table) -> Option<usize> {
+    let konect = konect_kind(table).is_some();
+    table.comments().find_map(
+        |line| match line.split_whitespace().take(5).collect::<Vec<_>>()[..] {
+            ["Nodes:", _, "Edges:", edges] => index(edges),
+            [edges, _, _] if konect => index(edges),
+            _ => None,
+        },
+    )
+}
+
+pub(crate) fn ends<'r>(row: &'r Row, columns: &Columns) -> Result<[&'r str; 2]> {
+    if row.width() > columns.width {
+        return Err(wrong_width(row, columns.width));
+    }
+    let ends = columns.ends.map(|column| row.get(column));
+    if ends.contains(&"") {
+        let error =
+            Error::malformed(row.line, "an edge needs two vertices, but this row lacks one");
+        return Err(error.advise("complete the row, or begin it with # to skip it"));
+    }
+    Ok(ends)
+}
+
+/// A number, or the weight in a dictionary such as `{'weight': 4}`.
+fn weight(cell: &str, line: u32, numbers: &mut Numbers) -> Result<Option<f64>> {
+    let mut number = (!cell.is_empty()).then_some(cell);
+    if cell.starts_with('{') && cell.ends_with('}') {
+        let keys = ["'weight':", "\"weight\":", "'Weight':", "'value':", "\"value\":"];
+        let after = keys.iter().find_map(|key| Some(cell.split_once(key)?.1));
+        number = after
+            .and_then(|rest| rest.split([',', '}']).next())
+            .map(|text| text.trim_matches([' ', '\'', '"']));
+    }
+    number.map(|text| numbers.read(text, line)).transpose()
+}

@@ -1,0 +1,76 @@
+//! General matrices, with entries of any sign, real or complex.
+
+use std::path::Path;
+
+use nalgebra::{Complex, DMatrix};
+use nalgebra_sparse::CsrMatrix;
+
+use super::grid::{Grid, bad_entry, note_repeats};
+use crate::io::error::Result;
+use crate::io::formats::Content;
+use crate::io::formats::array::{Entry, side};
+use crate::io::reader::Reading;
+use crate::io::table::layout::Layout;
+use crate::io::{limits, source};
+
+/// Reads a square matrix of up to 5,000 rows from any format that holds a matrix.
+///
+/// A real matrix has imaginary parts of 0. Every entry is finite.
+///
+/// ```
+/// let matrix = nearflow::io::read_matrix("data/six.mtx")?.into_value();
+/// let real = matrix.map(|entry| entry.re);
+/// assert_eq!(real, real.transpose());
+/// # Ok::<(), nearflow::io::Error>(())
+/// ```
+pub fn read_matrix(path: impl AsRef<Path>) -> Result<Reading<DMatrix<Complex<f64>>>> {
+    source::with_file(path.as_ref(), |source| {
+        let mut notes = Vec::new();
+        let content = Content::open(source, None, &mut notes)?;
+        let grid = Grid::open(&content, Layout::required, &mut notes)?;
+        let (format, (rows, columns)) = (grid.format(), grid.shape());
+        let n = side(rows, columns).map_err(|error| error.advise("give a square matrix"))?;
+        limits::check("rows of a dense matrix", n, limits::DENSE_ROWS, 0)?;
+        let (mut matrix, mut repeats) = (DMatrix::zeros(n, n), 0);
+        grid.for_each(&mut notes, &mut |entry| {
+            let sum: &mut Complex<f64> = &mut matrix[(entry.row, entry.column)];
+            repeats += usize::from(*sum != Complex::ZERO);
+            *sum = finite(&Entry { value: *sum + entry.value, ..entry })?;
+            Ok(())
+        })?;
+        note_repeats(repeats, &mut notes);
+        Ok(Reading::new(matrix, format, &notes))
+    })
+}
+
+/// Reads a matrix of any shape from any format that holds a matrix, and keeps the entries that are
+/// not 0. A sparse file is never made dense.
+///
+/// A real matrix has imaginary parts of 0. Every entry is finite.
+///
+/// ```
+/// let matrix = nearflow::io::read_sparse_matrix("data/karate.mtx")?.into_value();
+/// assert_eq!((matrix.nrows(), matrix.nnz()), (34, 2 * 78));
+/// # Ok::<(), nearflow::io::Error>(())
+/// ```
+pub fn read_sparse_matrix(path: impl AsRef<Path>) -> Result<Reading<CsrMatrix<Complex<f64>>>> {
+    source::with_file(path.as_ref(), |source| {
+        let mut notes = Vec::new();
+        let content = Content::open(source, None, &mut notes)?;
+        let grid = Grid::open(&content, Layout::of_any_shape, &mut notes)?;
+        let format = grid.format();
+        let matrix = grid.into_sparse(&mut notes, finite)?;
+        // Repeats can add up to infinity, or cancel.
+        for (row, column, &value) in matrix.triplet_iter() {
+            finite(&Entry { row, column, value, line: 0 })?;
+        }
+        Ok(Reading::new(matrix.filter(|_, _, value| *value != Complex::ZERO), format, &notes))
+    })
+}
+
+fn finite(entry: &Entry) -> Result<Complex<f64>> {
+    if entry.value.is_finite() {
+        return Ok(entry.value);
+    }
+    Err(bad_entry(entry, "infinite or NaN").advise("give finite numbers"))
+}

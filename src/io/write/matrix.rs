@@ -1,0 +1,62 @@
+//! General matrices, dense and sparse.
+
+use std::path::Path;
+
+use nalgebra::{ComplexField, DMatrix};
+use nalgebra_sparse::CsrMatrix;
+
+use super::atomic::write_atomically;
+use super::has_extension;
+use crate::io::error::Result;
+
+/// Writes a matrix of `f64` or `Complex<f64>`, of any shape, atomically, in digits that read back
+/// exactly.
+///
+/// It is a Matrix Market array if the path ends in `.mtx` or an entry is not real. Otherwise it is a
+/// table: with commas for `.csv`, else with tabs.
+pub fn write_matrix<T: ComplexField<RealField = f64> + Copy>(
+    path: impl AsRef<Path>,
+    matrix: &DMatrix<T>,
+) -> Result<()> {
+    let path = path.as_ref();
+    let complex = matrix.iter().any(|entry| entry.imaginary() != 0.0);
+    write_atomically(path, |out| {
+        if complex || has_extension(path, "mtx") {
+            let field = if complex { "complex" } else { "real" };
+            let (rows, columns) = matrix.shape();
+            writeln!(out, "%%MatrixMarket matrix array {field} general\n{rows} {columns}")?;
+            return matrix.iter().try_for_each(|entry| match complex {
+                true => writeln!(out, "{:?} {:?}", entry.real(), entry.imaginary()),
+                false => writeln!(out, "{:?}", entry.real()),
+            });
+        }
+        let separator = if has_extension(path, "csv") { "," } else { "\t" };
+        matrix.row_iter().try_for_each(|row| {
+            let cells: Vec<_> = row.iter().map(|entry| format!("{:?}", entry.real())).collect();
+            writeln!(out, "{}", cells.join(separator))
+        })
+    })
+}
+
+/// Writes the stored entries of a sparse matrix as Matrix Market coordinates, atomically, in digits
+/// that read back exactly. The file is real if no entry has an imaginary part.
+pub fn write_sparse_matrix<T: ComplexField<RealField = f64> + Copy>(
+    path: impl AsRef<Path>,
+    matrix: &CsrMatrix<T>,
+) -> Result<()> {
+    let complex = matrix.values().iter().any(|entry| entry.imaginary() != 0.0);
+    let field = if complex { "complex" } else { "real" };
+    write_atomically(path, |out| {
+        writeln!(out, "%%MatrixMarket matrix coordinate {field} general")?;
+        writeln!(out, "{} {} {}", matrix.nrows(), matrix.ncols(), matrix.nnz())?;
+        let mut digits = ryu::Buffer::new();
+        for (row, column, entry) in matrix.triplet_iter() {
+            write!(out, "{} {} {}", row + 1, column + 1, digits.format(entry.real()))?;
+            if complex {
+                write!(out, " {}", digits.format(entry.imaginary()))?;
+            }
+            writeln!(out)?;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,9 @@
+//! Options as a user gives them, each of which may be absent, and what they come to.
+//!
+//! The command and the Python package fill these in, so both have the same defaults and notes.
+
+mod points;
+mod solver;
+
+pub use points::{Cloud, PointOptions, PointWeights};
+pub use solver::SolverOptions;
