@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Point;
 use crate::constraints::Constraint;
-use crate::linalg::quadratic::{Row, Scratch};
+use crate::linalg::quadratic::Scratch;
 use crate::nearness::{Bounds, Equations, Error, Problem, Workspace};
 
 /// The metric in which a flow takes its gradient. Both have the same stationary points.
@@ -22,8 +22,9 @@ pub enum FlowMetric {
 
 /// The gradient flow of a problem's functional within the ball of one radius, the paper's ε.
 ///
-/// An integrator asks for the [`velocity`](Self::velocity) at a point, moves along it, and
-/// [`land`](Self::land)s on the next point.
+/// An explicit integrator asks for the [`velocity`](Self::velocity) at a point, moves along it,
+/// and [`land`](Self::land)s on the next point. An implicit one has the flow
+/// [`propose`](Self::propose) a step, and [`evaluate`](Self::evaluate)s its end.
 pub struct Flow<'a> {
     pub(crate) problem: &'a dyn Problem,
     pub(crate) constraint: &'a dyn Constraint,
@@ -58,6 +59,31 @@ impl<'a> Flow<'a> {
         self.radius
     }
 
+    /// The metric in which the flow takes its gradient.
+    pub fn metric(&self) -> FlowMetric {
+        self.metric
+    }
+
+    /// The problem's limits on the variables.
+    pub fn bounds(&self) -> &Bounds {
+        &self.bounds
+    }
+
+    /// The constraint's weight, the paper's c. Values under different weights do not compare.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    /// The curvature that the constraint adds outside the bounds: ∞ if it never leaves them.
+    pub fn stiffness(&self) -> f64 {
+        self.constraint.stiffness(self.weight)
+    }
+
+    /// The absolute error that an evaluation of the functional may have now.
+    pub fn accuracy(&self) -> f64 {
+        self.workspace.accuracy()
+    }
+
     /// Evaluates the problem at `x` as it is. This costs one eigensolve.
     pub fn evaluate(&mut self, x: Vec<f64>) -> Result<Point, Error> {
         self.workspace.check_stop()?;
@@ -78,6 +104,12 @@ impl<'a> Flow<'a> {
         finite("the functional", &[functional])?;
         finite("the functional's gradient", &gradient)?;
         finite("the size", &[size])?;
+        if let Some(fault) = equations.fault() {
+            return Err(Error::InvalidProblem(fault.into()));
+        }
+        if !equations.is_finite() {
+            return Err(Error::Numerical("the local model is not finite".into()));
+        }
         let velocity = OnceLock::new();
         let mut point = Point {
             x,
@@ -114,20 +146,11 @@ impl<'a> Flow<'a> {
     fn adopt(&self, point: &mut Point) {
         point.velocity = OnceLock::new();
         point.penalty = 0.0;
-        if self.constraint.stiffness(self.weight).is_finite() {
+        if self.stiffness().is_finite() {
             let mut unused = vec![0.0; point.x.len()];
             point.penalty =
                 self.constraint.penalty(&self.bounds, self.weight, &point.x, &mut unused);
         }
-    }
-}
-
-impl Point {
-    /// The linearized equations, as rows of a quadratic program.
-    pub(crate) fn linearization(&self) -> Vec<Row<'_>> {
-        let residuals = [self.functional].into_iter().chain(std::iter::repeat(0.0));
-        let rows = self.rows().zip(residuals);
-        rows.map(|(gradient, residual)| Row { gradient, residual, softness: None }).collect()
     }
 }
 

@@ -5,10 +5,13 @@
 //! tangential part. Both work in the Euclidean metric and in the problem's own.
 
 mod flow;
+mod model;
 mod point;
 mod retraction;
+mod stationarity;
 mod velocity;
 
 pub use flow::{Flow, FlowMetric};
+pub use model::{Proposal, StepModel};
 pub use point::Point;
 pub use velocity::Velocity;

@@ -6,7 +6,7 @@ use crate::linalg::vector::{dot, moved};
 impl Flow<'_> {
     /// Applies the constraint, then scales `x` onto the sphere if it is outside or `onto_sphere`.
     /// Variables at a bound stay there, unless they alone are too large.
-    pub(crate) fn retract(&self, x: &mut Vec<f64>, onto_sphere: bool) {
+    pub fn retract(&self, x: &mut Vec<f64>, onto_sphere: bool) {
         self.constraint.project(&self.bounds, x);
         let mut normal = vec![0.0; x.len()];
         let size = self.problem.size(x, &mut normal);

@@ -9,7 +9,7 @@ pub struct Velocity {
     direction: Vec<f64>,
     multiplier: f64,
     descent: f64,
-    pub(crate) stationarity: f64,
+    stationarity: f64,
 }
 
 impl Velocity {
@@ -27,6 +27,11 @@ impl Velocity {
     /// How fast the value falls along the flow.
     pub fn descent(&self) -> f64 {
         self.descent
+    }
+
+    /// The speed over that of the gradient's normal part: 0 at rest, and ∞ in the free flow.
+    pub fn stationarity(&self) -> f64 {
+        self.stationarity
     }
 }
 
@@ -66,7 +71,7 @@ impl Flow<'_> {
         }
         self.workspace.accuracy = accuracy;
         let (least, greatest) = point.metric.spectral_range(point.x.len());
-        let penalty = Some(self.constraint.stiffness(self.weight)).filter(|c| c.is_finite());
+        let penalty = Some(self.stiffness()).filter(|c| c.is_finite());
         let sphere = norm(&point.gradient) / self.radius * greatest.sqrt();
         let curvature = norm(&probe) + penalty.unwrap_or(0.0) + sphere;
         let step = if self.metric == FlowMetric::Euclidean { 0.5 } else { 0.5 * least } / curvature;

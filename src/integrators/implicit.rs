@@ -1,99 +1,137 @@
+//! The implicit step. It uses the public API alone, and a test compiles it outside the crate.
+
 use nalgebra::{DMatrix, DVector};
 
-use super::{Integrator, Step, StepState};
-use crate::flows::{Flow, FlowMetric, Point};
-use crate::linalg::quadratic::{MAX_CHANGES, Minimizer, Program, Row};
-use crate::linalg::vector::{dot, moved, norm};
-use crate::nearness::Error;
+use crate::flows::{Flow, FlowMetric, Point, Proposal, StepModel};
+use crate::integrators::{Integrator, Step, StepState};
+use crate::nearness::{Error, Multipliers};
 
 /// Linearly implicit Euler on F²/2: the default, and the fastest by far.
 ///
-/// A step of length h minimizes |r + CΔ|²/2 + ‖Δ‖²/2h within the ball and the bounds, where r
-/// and C linearize the problem's equations. That treats the stiff part of the flow exactly, so h
-/// can come from a Barzilai–Borwein quotient of the rest.
-#[derive(Debug, Clone, Copy, Default)]
-#[non_exhaustive]
-pub struct Implicit;
-
-const MAX_REJECTIONS: u64 = 8;
-const MAX_INERTIA: f64 = 1e4;
-/// Near a minimizer that is flatter than the ball, steps may be up to twice as long as the model's.
-const LEAST_INERTIA: f64 = -0.5;
-/// Linear solves are only as accurate as the latest step's length requires, and at least this.
-const LOOSEST_SOLVE: f64 = 3e-3;
-/// A step must improve on the worst of this many recent points.
-const HISTORY: usize = 4;
-
-#[derive(Default)]
-struct Memory {
-    /// |ν|/h, in units of the metric.
-    inertia: f64,
-    /// The least inertia, which a rejection raises and each step halves.
-    caution: f64,
-    /// |ν|, the length of the equations' multipliers: 1/κ.
-    force: f64,
-    /// The multipliers' direction among the first two equations at the latest point.
-    angle: f64,
-    /// The latest step's length, over the radius.
-    stride: Option<f64>,
-    /// Other starts are placed near the bounds on purpose.
-    began_at_input: bool,
-    recent: Vec<Merit>,
-    /// The constraint's weight under which `recent` was measured.
-    weight: f64,
+/// A step of duration h minimizes (the linearized violation)²/2 + ‖Δ‖²/2h within the ball and the
+/// bounds. That treats the stiff part of the flow exactly, so the *damping* 1/κh can come from a
+/// Barzilai–Borwein quotient of the rest.
+///
+/// ```
+/// // Every step must lower the merit.
+/// let monotone = nearflow::integrators::Implicit::default().history(1);
+/// let solver = nearflow::Solver::default().integrator(monotone);
+/// ```
+#[derive(Debug, Clone, Copy)]
+pub struct Implicit {
+    history: usize,
+    max_rejections: u64,
+    least_damping: f64,
+    max_damping: f64,
+    damping_growth: f64,
+    bound_share: f64,
 }
 
-/// The two parts of the exact penalty size²/2 + |ν| F, which each step lowers in its model.
+impl Default for Implicit {
+    fn default() -> Self {
+        Self {
+            history: 4,
+            max_rejections: 8,
+            least_damping: -0.5,
+            max_damping: 1e8,
+            damping_growth: 4.0,
+            bound_share: 0.8,
+        }
+    }
+}
+
+impl Implicit {
+    /// A step must improve on the worst merit of this many recent points. The default is 4, since
+    /// Barzilai–Borwein steps lose their speed if each must descend.
+    pub fn history(self, history: usize) -> Self {
+        Self { history, ..self }
+    }
+
+    /// The attempts after which a step has stalled. The default is 8, by when it has shrunk
+    /// 65,000-fold.
+    pub fn max_rejections(self, max_rejections: u64) -> Self {
+        Self { max_rejections, ..self }
+    }
+
+    /// The range of the damping. The default is −0.5 to 1e8: near a minimizer that is flatter than
+    /// the ball a step may be twice the model's, and a shorter step than the last shows only rounding.
+    pub fn damping_range(self, least_damping: f64, max_damping: f64) -> Self {
+        Self { least_damping, max_damping, ..self }
+    }
+
+    /// The factor by which a rejection shortens the step. The default is 4.
+    pub fn damping_growth(self, damping_growth: f64) -> Self {
+        Self { damping_growth, ..self }
+    }
+
+    /// The share of the way to a lower bound that a long step from the input may go. The default
+    /// is 0.8, since a problem can be singular at its bounds, with no gradient that leads back.
+    pub fn bound_share(self, bound_share: f64) -> Self {
+        Self { bound_share, ..self }
+    }
+}
+
+/// A step is long above this share of the radius.
+const LONG_STEP: f64 = 0.3;
+/// Below this relative residual the model is good enough for steps longer than its own.
+const NEAR_REST: f64 = 0.05;
+/// A floor under the damping that is lower than this no longer shortens a step noticeably.
+const FADED_FLOOR: f64 = 0.05;
+/// The next step is about as long as the last, and its solves need two digits beyond that.
+const SOLVE_SHARE: f64 = 0.02;
+const SOLVE_RANGE: [f64; 2] = [1e-7, 3e-3];
+
+/// What the steps of one trajectory pass on.
+#[derive(Default)]
+struct Memory {
+    damping: f64,
+    /// The least damping, which a rejection raises and each step halves.
+    floor: f64,
+    /// The latest step's multipliers, carried to its end.
+    multipliers: Multipliers,
+    /// Their length, 1/κ: the weight of the violation in the merit.
+    merit_weight: f64,
+    /// The latest step's length, over the radius.
+    latest_step: Option<f64>,
+    /// Other starts are placed near the bounds on purpose.
+    began_at_input: bool,
+    merits: Vec<Merit>,
+    /// The constraint's weight under which the merits were measured.
+    constraint_weight: f64,
+}
+
+/// The two parts of the exact penalty size²/2 + violation/κ, which each step lowers in its model.
 #[derive(Clone, Copy)]
 struct Merit {
     half_square: f64,
-    value: f64,
+    violation: f64,
 }
 
 impl Merit {
     fn at(point: &Point) -> Self {
         Self {
-            half_square: 0.5 * point.size * point.size,
-            value: point.functional.abs() + point.penalty,
+            half_square: 0.5 * point.size().powi(2),
+            violation: point.violation() + point.penalty(),
         }
     }
 
-    fn under(self, force: f64) -> f64 {
-        self.half_square + force * self.value
+    fn under(self, weight: f64) -> f64 {
+        self.half_square + weight * self.violation
     }
 }
 
-impl Memory {
-    fn is_cautious(&self) -> bool {
-        self.caution > 0.05
-    }
+/// One attempt at a step.
+struct Trial {
+    point: Point,
+    proposal: Proposal,
+    /// The proposal's multipliers, carried to `point`.
+    carried: Multipliers,
+    rejected: u64,
+}
 
-    fn remember(&mut self, flow: &Flow<'_>, from: &Point) {
-        self.began_at_input |= from.size == 0.0;
-        // A start outside the ball has a merit that no point inside need match.
-        let entering = self.recent.is_empty() && self.stride.is_none() && from.size > flow.radius();
-        if std::mem::replace(&mut self.weight, flow.weight) != flow.weight {
-            self.recent.clear();
-        }
-        if self.recent.len() == HISTORY {
-            self.recent.remove(0);
-        }
-        self.recent.extend((!entering).then(|| Merit::at(from)));
-    }
-
-    fn accepts(&self, trial: &Point, force: f64, accuracy: f64) -> bool {
-        let worst = self.recent.iter().map(|merit| merit.under(force)).reduce(f64::max);
-        worst.is_none_or(|worst| {
-            Merit::at(trial).under(force) <= worst * (1.0 + 1e-12) + 2.0 * force * accuracy
-        })
-    }
-
-    /// The rows that add the problem's known curvature to the model.
-    fn curvatures(&self, from: &Point) -> Vec<Vec<f64>> {
-        let (sine, cosine) = (0.5 * self.angle).sin_cos();
-        let mix =
-            |[a, b]: &[Vec<f64>; 2]| a.iter().zip(b).map(|(a, b)| cosine * a + sine * b).collect();
-        from.equations.curvatures.iter().filter(|_| self.force > 0.0).map(mix).collect()
+impl Trial {
+    fn merit_weight(&self) -> f64 {
+        self.proposal.multipliers.length().max(f64::MIN_POSITIVE)
     }
 }
 
@@ -104,163 +142,194 @@ impl Integrator for Implicit {
         from: &Point,
         state: &mut StepState,
     ) -> Result<Step, Error> {
-        let (step_size, unit) = (state.step_size(), inertia_unit(flow, from));
+        let duration = state.step_size();
         let memory = state.memory::<Memory>();
-        if let Some(step_size) = step_size {
-            let multiplier = flow.velocity(from).multiplier();
-            if multiplier > 0.0 {
-                (memory.force, memory.inertia) =
-                    (1.0 / multiplier, 1.0 / (multiplier * step_size * unit));
-                (memory.caution, memory.stride) = (0.0, Some(0.0));
-            }
+        if let Some(duration) = duration {
+            memory.impose(flow, from, duration);
         }
-        memory.remember(flow, from);
-        let curvatures = memory.curvatures(from);
-        // More inertia must shorten the step, not call up a force that makes up for it.
-        let mut force_limit = if memory.is_cautious() { 2.0 * memory.force } else { f64::INFINITY };
-        for rejected in 0..MAX_REJECTIONS {
-            let Minimizer { point, multipliers, length, .. } =
-                model_step(flow, from, memory, &curvatures, force_limit, rejected);
-            let multipliers = &multipliers[..from.rows().count()];
-            let force = norm(multipliers).max(f64::MIN_POSITIVE);
-            let trial = flow.evaluate(point)?;
-            let turned = turn_to(from, &trial, multipliers).unwrap_or_default();
-            let accepted = memory.accepts(&trial, force, flow.workspace.accuracy())
-                || is_easily_mended(from, &trial, [multipliers, &turned], length);
-            if !accepted {
-                memory.inertia =
-                    if memory.inertia < 0.0 { 0.0 } else { 4.0 * memory.inertia + 3.0 };
-                force_limit = force_limit.min(1.5 * force);
-                continue;
+        memory.record(flow, from, self.history);
+        // More damping must shorten the step, not call up multipliers that make up for it.
+        let mut limit =
+            if memory.floor > FADED_FLOOR { 2.0 * memory.merit_weight } else { f64::INFINITY };
+        for rejected in 0..self.max_rejections {
+            let trial = self.attempt(flow, from, memory, limit, rejected)?;
+            if memory.accepts(&trial, flow.accuracy()) || is_easily_mended(from, &trial) {
+                return Ok(self.conclude(flow, from, memory, trial, limit));
             }
-            let left = (1.0 + memory.inertia) * length / trial.size.max(f64::MIN_POSITIVE);
-            let duration = force / (memory.inertia.max(0.0) * unit);
-
-            let change = moved(&trial.x, -1.0, &from.x);
-            let bent: f64 = curvatures.iter().map(|row| dot(row, &change).powi(2)).sum();
-            let modelled = length * length + memory.force.min(force_limit) * bent;
-            let unmodelled =
-                slope(&trial, &turned, &change) - slope(from, multipliers, &change) - modelled;
-            memory.caution = 0.5 * if rejected > 0 { memory.inertia } else { memory.caution };
-            let (square, may_lengthen) = match flow.metric {
-                FlowMetric::Problem => (length * length, left < 0.05 && rejected == 0),
-                FlowMetric::Euclidean => (unit * dot(&change, &change), false),
+            memory.damping = match memory.damping {
+                ..0.0 => 0.0,
+                damping => self.damping_growth * (1.0 + damping) - 1.0,
             };
-            let least =
-                if may_lengthen && !memory.is_cautious() { LEAST_INERTIA } else { memory.caution };
-            // A step of length 0 gives NaN, which `max` replaces.
-            memory.inertia = (unmodelled / square).max(least).min(MAX_INERTIA);
-            memory.angle =
-                if let [first, second, ..] = turned[..] { second.atan2(first) } else { 0.0 };
-            (memory.force, memory.stride) = (force, Some(length / flow.radius()));
-
-            let held_back = force > 0.99 * force_limit;
-            let step = Step::to(trial, duration).after_rejecting(rejected);
-            return Ok(
-                step.with_estimate(if held_back { left.max(1.0) } else { left }, 1.0 / force)
-            );
+            limit = limit.min(1.5 * trial.merit_weight());
         }
-        memory.inertia = memory.inertia.min(MAX_INERTIA);
-        Ok(Step::stalled().after_rejecting(MAX_REJECTIONS))
+        memory.damping = memory.damping.min(self.max_damping);
+        Ok(Step::stalled().after_rejecting(self.max_rejections))
     }
 
     fn handles_stiffness(&self) -> bool {
         true
     }
-}
 
-/// Where one equation is far harder to meet than another, |ν| F overcharges a slip in the easy
-/// one. So a step also passes if it lowers the Lagrangian, and the way back to the equations is
-/// much shorter than the step.
-fn is_easily_mended(
-    from: &Point,
-    trial: &Point,
-    [before, after]: [&[f64]; 2],
-    length: f64,
-) -> bool {
-    let ([other], [before, _], [after, _]) = (&trial.equations.rows[..], before, after) else {
-        return false;
-    };
-    let lagrangian = |point: &Point, multiplier: f64| {
-        0.5 * point.size * point.size + multiplier * point.functional
-    };
-    let product = |a: &[f64], b: &[f64]| {
-        (0..a.len()).map(|i| a[i] * b[i] / trial.metric.diagonal_entry(i)).sum::<f64>()
-    };
-    let own = &trial.gradient;
-    let square = product(own, own) - product(own, other).powi(2) / product(other, other);
-    trial.penalty == 0.0
-        && lagrangian(trial, *after) < lagrangian(from, *before)
-        && trial.functional.abs() < 0.3 * length * square.sqrt()
-}
+    fn radius_changed(&self, flow: &Flow<'_>, state: &mut StepState) {
+        let memory = state.memory::<Memory>();
+        if memory.constraint_weight != flow.weight() {
+            memory.constraint_weight = flow.weight();
+            memory.merits.clear();
+        }
+    }
 
-/// The derivative of size²/2 + ν·r along `change`.
-fn slope(point: &Point, multipliers: &[f64], change: &[f64]) -> f64 {
-    let rows = point.rows().zip(multipliers);
-    dot(&point.normal, change)
-        + rows.map(|(row, multiplier)| multiplier * dot(row, change)).sum::<f64>()
-}
-
-/// The weight of the flow's metric at which it is about as large as the problem's.
-fn inertia_unit(flow: &Flow<'_>, from: &Point) -> f64 {
-    match flow.metric {
-        FlowMetric::Problem => 1.0,
-        FlowMetric::Euclidean => from.metric.spectral_range(from.x.len()).0,
+    fn validate(&self) -> Result<(), Error> {
+        let range =
+            self.least_damping > -1.0 && self.least_damping <= 0.0 && self.max_damping >= 0.0;
+        let rules = [
+            ("history", self.history > 0, "must be at least 1"),
+            ("max_rejections", (1..=100).contains(&self.max_rejections), "must be from 1 to 100"),
+            ("damping_range", range, "must begin above -1, and include 0"),
+            (
+                "damping_growth",
+                self.damping_growth > 1.0 && self.damping_growth <= 100.0,
+                "must be above 1 and at most 100",
+            ),
+            (
+                "bound_share",
+                self.bound_share > 0.0 && self.bound_share <= 1.0,
+                "must be above 0 and at most 1",
+            ),
+        ];
+        let broken = rules.into_iter().find(|(_, holds, _)| !holds);
+        broken.map_or(Ok(()), |(name, _, requirement)| Err(Error::setting(name, requirement)))
     }
 }
 
-fn model_step(
-    flow: &mut Flow<'_>,
-    from: &Point,
-    memory: &Memory,
-    curvatures: &[Vec<f64>],
-    force_limit: f64,
-    rejected: u64,
-) -> Minimizer {
-    let mut rows = from.linearization();
-    let softness = Some(1.0 / memory.force.min(force_limit));
-    rows.extend(curvatures.iter().map(|gradient| Row { gradient, residual: 0.0, softness }));
-    let (damping, ridge) = match flow.metric {
-        FlowMetric::Problem => (1.0 + memory.inertia, 0.0),
-        FlowMetric::Euclidean => (1.0, memory.inertia * inertia_unit(flow, from)),
-    };
-    let stiffness = flow.constraint.stiffness(flow.weight);
-    let radius = flow.radius();
-    // A problem can be singular at its bounds, where the linearization says nothing. So
-    // long steps and second attempts go only part of the way there.
-    let long = memory.began_at_input && memory.stride.is_none_or(|stride| stride > 0.3);
-    let way = 0.5f64.powi(rejected as i32).min(if long { 0.8 } else { 1.0 });
-    let nearer = |(lower, x): (&f64, &f64)| x + (lower - x) * way;
-    let wary = way < 1.0 && stiffness.is_infinite() && !memory.recent.is_empty();
-    let lower: Vec<f64> =
-        flow.bounds.lower().iter().zip(&from.x).filter(|_| wary).map(nearer).collect();
-    Program {
-        lower: if wary { &lower } else { flow.bounds.lower() },
-        upper: flow.bounds.upper(),
-        bound_stiffness: if stiffness.is_finite() { stiffness * memory.force } else { stiffness },
-        pull: &from.normal,
-        damping,
-        ridge,
-        rows: &rows,
-        room: (radius - from.size) * (radius + from.size),
-        multiplier_limit: force_limit,
+impl Implicit {
+    fn attempt(
+        &self,
+        flow: &mut Flow<'_>,
+        from: &Point,
+        memory: &Memory,
+        limit: f64,
+        rejected: u64,
+    ) -> Result<Trial, Error> {
+        let multipliers = memory.multipliers.clone().scaled((limit / memory.merit_weight).min(1.0));
+        let mut model = StepModel::default();
+        model.damping = memory.damping;
+        model.multipliers = (multipliers.length() > 0.0).then_some(&multipliers);
+        model.multiplier_limit = limit;
+        model.penalty_factor = memory.merit_weight;
+        if !memory.merits.is_empty() {
+            let long =
+                memory.began_at_input && memory.latest_step.is_none_or(|step| step > LONG_STEP);
+            let share = if long { self.bound_share } else { 1.0 };
+            model.bound_share = share.min(0.5f64.powi(rejected as i32));
+        }
         // Bounds that are only a precaution are not worth settling exactly.
-        max_changes: if wary && rejected == 0 { 3 } else { MAX_CHANGES },
-        tolerance: (0.02 * memory.stride.unwrap_or(1.0)).clamp(1e-7, LOOSEST_SOLVE),
-        ..Program::new(&from.metric, &from.x)
+        model.rough_bounds = rejected == 0;
+        let [finest, loosest] = SOLVE_RANGE;
+        model.tolerance = (SOLVE_SHARE * memory.latest_step.unwrap_or(1.0)).clamp(finest, loosest);
+        let mut proposal = flow.propose(from, &model);
+        let point = flow.evaluate(std::mem::take(&mut proposal.perturbation))?;
+        let carried = flow.carry(&proposal.multipliers, from, &point);
+        Ok(Trial { point, proposal, carried, rejected })
     }
-    .minimize(&mut flow.scratch)
+
+    /// Learns the next damping from an accepted trial, and makes it the step.
+    fn conclude(
+        &self,
+        flow: &Flow<'_>,
+        from: &Point,
+        memory: &mut Memory,
+        trial: Trial,
+        limit: f64,
+    ) -> Step {
+        let (length, merit_weight) = (trial.proposal.length, trial.merit_weight());
+        let unit = flow.damping_unit(from);
+        let residual = (1.0 + memory.damping) * length / trial.point.size().max(f64::MIN_POSITIVE);
+        let duration = merit_weight / (memory.damping.max(0.0) * unit);
+
+        let pairs = trial.point.perturbation().iter().zip(from.perturbation());
+        let change: Vec<f64> = pairs.map(|(after, before)| after - before).collect();
+        let curvature = trial.point.slope(&trial.carried, &change)
+            - from.slope(&trial.proposal.multipliers, &change);
+        let unmodelled = curvature - length * length - trial.proposal.curvature;
+        let (square, may_lengthen) = match flow.metric() {
+            FlowMetric::Problem => (length * length, residual < NEAR_REST && trial.rejected == 0),
+            _ => (unit * change.iter().map(|entry| entry * entry).sum::<f64>(), false),
+        };
+        memory.floor = 0.5 * if trial.rejected > 0 { memory.damping } else { memory.floor };
+        let least = if may_lengthen && memory.floor <= FADED_FLOOR {
+            self.least_damping
+        } else {
+            memory.floor
+        };
+        // A step of length 0 gives NaN, which `max` replaces.
+        memory.damping = (unmodelled / square).max(least).min(self.max_damping);
+        memory.multipliers = trial.carried;
+        memory.merit_weight = merit_weight;
+        memory.latest_step = Some(length / flow.radius());
+
+        // A step that the limit held back says nothing of rest.
+        let residual = if merit_weight > 0.99 * limit { residual.max(1.0) } else { residual };
+        let step = Step::to(trial.point, duration).after_rejecting(trial.rejected);
+        step.with_estimate(residual, 1.0 / merit_weight)
+    }
 }
 
-/// The equations spin freely near the cone's tip. This carries multipliers from those at `from`
-/// to those at `to`, by the orthogonal matrix that best maps the ones onto the others.
-fn turn_to(from: &Point, to: &Point, multipliers: &[f64]) -> Option<Vec<f64>> {
-    let (old, new): (Vec<_>, Vec<_>) = (from.rows().collect(), to.rows().collect());
-    if old.len() != new.len() {
-        return None;
+impl Memory {
+    /// Sets the damping for a step of this duration, where the flow follows the sphere.
+    fn impose(&mut self, flow: &mut Flow<'_>, from: &Point, duration: f64) {
+        let multiplier = flow.velocity(from).multiplier();
+        if multiplier > 0.0 {
+            self.merit_weight = 1.0 / multiplier;
+            self.damping = self.merit_weight / (duration * flow.damping_unit(from));
+            self.floor = 0.0;
+            self.latest_step = Some(0.0);
+        }
     }
-    let overlaps = DMatrix::from_fn(old.len(), old.len(), |a, b| dot(old[a], new[b]));
-    let finite = overlaps.iter().all(|overlap| overlap.is_finite());
-    let factors = finite.then(|| overlaps.try_svd_unordered(true, true, f64::EPSILON, 200))??;
-    Some((factors.u? * factors.v_t?).tr_mul(&DVector::from_column_slice(multipliers)).data.into())
+
+    fn record(&mut self, flow: &Flow<'_>, from: &Point, history: usize) {
+        self.began_at_input |= from.size() == 0.0;
+        // A start outside the ball has a merit that no point inside need match.
+        let entering =
+            self.merits.is_empty() && self.latest_step.is_none() && from.size() > flow.radius();
+        if self.merits.len() == history {
+            self.merits.remove(0);
+        }
+        self.merits.extend((!entering).then(|| Merit::at(from)));
+    }
+
+    /// The slack allows for rounding, and for the error of two evaluations.
+    fn accepts(&self, trial: &Trial, accuracy: f64) -> bool {
+        let weight = trial.merit_weight();
+        let worst = self.merits.iter().map(|merit| merit.under(weight)).reduce(f64::max);
+        let merit = Merit::at(&trial.point).under(weight);
+        worst.is_none_or(|worst| merit <= worst * (1.0 + 1e-12) + 2.0 * weight * accuracy)
+    }
+}
+
+/// Where one equation is far harder to meet than another, the merit overcharges a slip in the easy
+/// one. So a step also passes if it lowers the Lagrangian, and the way back to the equations is
+/// under a third of its length.
+fn is_easily_mended(from: &Point, trial: &Trial) -> bool {
+    // The test costs a dense solve, and blocks have no such shortcut.
+    const MOST_EQUATIONS: usize = 32;
+    let point = &trial.point;
+    let (residuals, rows): (Vec<f64>, Vec<&[f64]>) = point.linearization().unzip();
+    let listed =
+        (2..=MOST_EQUATIONS).contains(&rows.len()) && point.equations().blocks().is_empty();
+    let lagrangian = |point: &Point, multipliers: &Multipliers| {
+        let terms = point.linearization().zip(multipliers.equations());
+        0.5 * point.size().powi(2) + terms.map(|((residual, _), nu)| nu * residual).sum::<f64>()
+    };
+    let lower =
+        || lagrangian(point, &trial.carried) < lagrangian(from, &trial.proposal.multipliers);
+    if !listed || point.penalty() != 0.0 || !lower() {
+        return false;
+    }
+    let gram = DMatrix::from_fn(rows.len(), rows.len(), |a, b| {
+        let products = rows[a].iter().zip(rows[b]).enumerate();
+        products.map(|(index, (a, b))| a * b / point.metric().diagonal_entry(index)).sum::<f64>()
+    });
+    let residuals = DVector::from_vec(residuals);
+    let way_back = gram.cholesky().map(|factor| factor.solve(&residuals).dot(&residuals).sqrt());
+    way_back.is_some_and(|way| way < 0.3 * trial.proposal.length)
 }

@@ -32,6 +32,7 @@ use crate::nearness::{Error, Slot};
 ///     }
 /// }
 /// ```
+#[allow(unused_variables)]
 pub trait Integrator: Debug + Send + Sync {
     /// One step from `from`.
     fn step(&self, flow: &mut Flow<'_>, from: &Point, state: &mut StepState)
@@ -43,6 +44,21 @@ pub trait Integrator: Debug + Send + Sync {
     fn handles_stiffness(&self) -> bool {
         false
     }
+
+    /// Called before the first step at each radius, and again whenever the constraint's weight
+    /// rises. The solver has cleared the step size.
+    fn radius_changed(&self, flow: &Flow<'_>, state: &mut StepState) {}
+
+    /// Names a step control that is out of range. A solver calls this before it begins.
+    fn validate(&self) -> Result<(), Error> {
+        Ok(())
+    }
+}
+
+/// Gives the error for the first rule, of a name and its requirement, that does not hold.
+fn require<const N: usize>(rules: [(&'static str, bool, &str); N]) -> Result<(), Error> {
+    let broken = rules.into_iter().find(|(_, holds, _)| !holds);
+    broken.map_or(Ok(()), |(name, _, requirement)| Err(Error::setting(name, requirement)))
 }
 
 /// What an integrator remembers along one trajectory.
@@ -113,6 +129,7 @@ impl Step {
 
     /// Gives the method's own measures in place of the velocity's, which mean little where the
     /// flow is stiff: the distance left to a stationary point over ε, and the multiplier κ.
+    /// They steer the trajectory. Whether its witness has converged is measured apart from them.
     pub fn with_estimate(self, stationarity: f64, multiplier: f64) -> Self {
         Self { estimate: Some(Estimate { stationarity, multiplier }), ..self }
     }

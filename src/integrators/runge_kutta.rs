@@ -5,7 +5,7 @@ use ode_solvers::dop_shared::OutputType;
 use ode_solvers::{Dopri5, Rk4, System};
 
 use super::euler::can_show_descent;
-use super::{Integrator, Step, StepState};
+use super::{Integrator, Step, StepState, require};
 use crate::flows::{Flow, Point};
 use crate::linalg::vector::norm;
 use crate::nearness::Error;
@@ -14,18 +14,32 @@ use crate::nearness::Error;
 #[derive(Debug, Clone, Copy)]
 pub struct RungeKutta {
     adaptive: bool,
+    error_share: f64,
+    growth: f64,
 }
 
 impl RungeKutta {
     /// The classical method of order 4, with a fixed step from [`Flow::stable_step`].
     pub fn rk4() -> Self {
-        Self { adaptive: false }
+        Self { adaptive: false, ..Self::dopri5() }
     }
 
-    /// Dormand–Prince of order 5. It keeps the local error under 1% of the step's length, and
-    /// also takes back a step that raises the value.
+    /// Dormand–Prince of order 5. It keeps the local error within a share of the step's length,
+    /// and also takes back a step that raises the value.
     pub fn dopri5() -> Self {
-        Self { adaptive: true }
+        Self { adaptive: true, error_share: 0.01, growth: 1.3 }
+    }
+
+    /// Dormand–Prince's local error over the step's length. The default is 0.01: only the flow's
+    /// end matters, not its path.
+    pub fn error_share(self, error_share: f64) -> Self {
+        Self { error_share, ..self }
+    }
+
+    /// The factor on Dormand–Prince's step after one that passed at once. The default is 1.3,
+    /// since stability limits the step, and a rejection costs six eigensolves.
+    pub fn growth(self, growth: f64) -> Self {
+        Self { growth, ..self }
     }
 }
 
@@ -45,10 +59,12 @@ impl Integrator for RungeKutta {
         }
         let mut rejected = 0;
         while can_show_descent(flow, from, step_size) {
-            if let Some((x, taken)) = dormand_prince_step(flow, from, step_size, &mut rejected)? {
+            let attempt =
+                dormand_prince_step(flow, from, step_size, self.error_share, &mut rejected)?;
+            if let Some((x, taken)) = attempt {
                 let trial = flow.land(from, x)?;
                 if trial.value() < from.value() {
-                    state.set_step_size(if rejected == 0 { 1.3 * taken } else { taken });
+                    state.set_step_size(if rejected == 0 { self.growth * taken } else { taken });
                     return Ok(Step::to(trial, taken).after_rejecting(rejected));
                 }
                 (step_size, rejected) = (taken, rejected + 1);
@@ -56,6 +72,17 @@ impl Integrator for RungeKutta {
             step_size /= 2.0;
         }
         Ok(Step::stalled().after_rejecting(rejected))
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        require([
+            (
+                "error_share",
+                self.error_share > 0.0 && self.error_share < 1.0,
+                "must be between 0 and 1",
+            ),
+            ("growth", (1.0..=100.0).contains(&self.growth), "must be from 1 to 100"),
+        ])
     }
 }
 
@@ -112,9 +139,11 @@ fn dormand_prince_step(
     flow: &mut Flow<'_>,
     from: &Point,
     step_size: f64,
+    error_share: f64,
     rejected: &mut u64,
 ) -> Result<Option<(Vec<f64>, f64)>, Error> {
     const MAX_ATTEMPTS: u32 = 8;
+    // The controller of Hairer and Wanner's DOPRI5, with its usual constants.
     let (safety, stabilization, least_factor, greatest_factor) = (0.9, 0.04, 0.2, 10.0);
     let typical_speed = norm(flow.velocity(from).direction()) / (from.x.len() as f64).sqrt();
     let stages = Stages::new(flow, from);
@@ -125,7 +154,7 @@ fn dormand_prince_step(
         step_size,
         DVector::from_column_slice(&from.x),
         0.0,
-        0.01 * step_size * typical_speed,
+        error_share * step_size * typical_speed,
         safety,
         stabilization,
         least_factor,

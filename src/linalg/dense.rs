@@ -1,9 +1,47 @@
 //! Full decompositions of dense matrices.
 
-use faer::{MatRef, Side};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, MatMut, MatRef, Par, Side};
 use nalgebra::DMatrix;
 
 use super::Failure;
+
+/// One factor of a [`product`].
+#[derive(Clone, Copy)]
+pub(crate) enum Factor<'a> {
+    Plain(&'a DMatrix<f64>),
+    Transposed(&'a DMatrix<f64>),
+}
+
+impl<'a> From<&'a DMatrix<f64>> for Factor<'a> {
+    fn from(matrix: &'a DMatrix<f64>) -> Self {
+        Self::Plain(matrix)
+    }
+}
+
+impl<'a> Factor<'a> {
+    fn view(self) -> MatRef<'a, f64> {
+        let (Self::Plain(matrix) | Self::Transposed(matrix)) = self;
+        let view =
+            MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols());
+        if matches!(self, Self::Plain(_)) { view } else { view.transpose() }
+    }
+}
+
+/// The product of two matrices, on the calling thread.
+pub(crate) fn product<'a>(
+    left: impl Into<Factor<'a>>,
+    right: impl Into<Factor<'a>>,
+) -> DMatrix<f64> {
+    fn of_views(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> DMatrix<f64> {
+        let (rows, columns) = (left.nrows(), right.ncols());
+        let mut out = DMatrix::zeros(rows, columns);
+        let view = MatMut::from_column_major_slice_mut(out.as_mut_slice(), rows, columns);
+        matmul(view, Accum::Replace, left, right, 1.0, Par::Seq);
+        out
+    }
+    of_views(left.into().view(), right.into().view())
+}
 
 /// All eigenvalues, ascending, and eigenvectors of the matrix whose lower triangle is given.
 pub(crate) fn symmetric_eigen(matrix: &DMatrix<f64>) -> Result<(Vec<f64>, DMatrix<f64>), Failure> {
@@ -11,6 +49,9 @@ pub(crate) fn symmetric_eigen(matrix: &DMatrix<f64>) -> Result<(Vec<f64>, DMatri
         return Err(Failure::NotFinite);
     }
     let n = matrix.nrows();
+    if n <= 1 {
+        return Ok((matrix.iter().copied().collect(), DMatrix::identity(n, n)));
+    }
     let failure = Failure::NoConvergence("the dense eigensolver");
     let view = MatRef::from_column_major_slice(matrix.as_slice(), n, n);
     let found = view.self_adjoint_eigen(Side::Lower).map_err(|_| failure)?;

@@ -116,7 +116,20 @@ impl Metric {
         }
     }
 
-    pub(crate) fn diagonal_entry(&self, index: usize) -> f64 {
+    /// gᵀM⁻¹g for a gradient g, estimated by M's diagonal.
+    pub(crate) fn dual_square(&self, gradient: &[f64]) -> f64 {
+        match &self.0 {
+            Form::Uniform(_) | Form::Incidence(_) => {
+                dot(gradient, gradient) / self.diagonal_entry(0)
+            }
+            Form::Diagonal(diagonal) | Form::Operator { diagonal, .. } => {
+                gradient.iter().zip(diagonal.iter()).map(|(g, weight)| g * g / weight).sum()
+            }
+        }
+    }
+
+    /// M's diagonal entry for one variable, or an operator's estimate of it.
+    pub fn diagonal_entry(&self, index: usize) -> f64 {
         match &self.0 {
             Form::Uniform(weight) => *weight,
             Form::Incidence(_) => 4.0,

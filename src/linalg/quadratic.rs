@@ -57,6 +57,8 @@ pub(crate) struct Minimizer {
     pub length: f64,
     /// Whether the optimality conditions hold, rather than the bounds alone.
     pub optimal: bool,
+    /// The length by which the active set may still be wrong.
+    pub doubt: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -100,8 +102,8 @@ impl<'a> Program<'a> {
     pub fn minimize(&self, scratch: &mut Scratch) -> Minimizer {
         scratch.sides.clear();
         scratch.sides.extend(self.x.iter().enumerate().map(|(i, &x)| self.side_of(i, x)));
-        let entries = self.rows.iter().take(1).flat_map(|row| row.gradient.iter().enumerate());
-        let square: f64 = entries.map(|(i, g)| g * g / self.metric.diagonal_entry(i)).sum();
+        let equations = self.rows.iter().filter(|row| row.softness.is_none());
+        let square = equations.map(|row| self.metric.dual_square(row.gradient)).fold(0.0, f64::max);
         let least_softness = (LEAST_SOFTNESS * square / self.damping).max(1e-290);
         let mut changes = 0;
         loop {
@@ -119,7 +121,8 @@ impl<'a> Program<'a> {
             changes += 1;
             if correction <= negligible || !correction.is_finite() || changes >= self.max_changes {
                 let optimal = moved + wrongly_held <= negligible;
-                return Minimizer { point: self.end_point(scratch), multipliers, length, optimal };
+                let (point, doubt) = (self.end_point(scratch), (moved + wrongly_held).sqrt());
+                return Minimizer { point, multipliers, length, optimal, doubt };
             }
         }
     }

@@ -33,7 +33,8 @@ impl Error {
         Self::Problem(cause.into())
     }
 
-    pub(crate) fn setting(name: &'static str, requirement: impl Into<String>) -> Self {
+    /// Says that the setting `name` is out of range, as in `Error::setting("growth", "must be above 1")`.
+    pub fn setting(name: &'static str, requirement: impl Into<String>) -> Self {
         Self::InvalidSetting { name, requirement: requirement.into() }
     }
 }

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod check;
+mod equations;
 mod error;
 mod problem;
 mod solution;
@@ -10,9 +11,10 @@ mod workspace;
 pub use crate::linalg::metric::Metric;
 pub use bounds::Bounds;
 pub use check::{Check, Finding, Part, check_problem, check_problem_at};
+pub use equations::{Equations, Multipliers, Semidefinite};
 pub use error::Error;
 pub(crate) use problem::validate;
-pub use problem::{Budget, Equations, Problem, StartRequest, Units};
+pub use problem::{Budget, Problem, StartRequest, Units};
 pub(crate) use solution::FormatVersion;
 pub use solution::{Solution, Status, Work};
 pub use workspace::{Cancel, Workspace};

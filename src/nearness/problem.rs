@@ -1,4 +1,4 @@
-use super::{Bounds, Error, Metric, Workspace};
+use super::{Bounds, Equations, Error, Metric, Workspace};
 use crate::linalg::vector::dot;
 
 /// A nearness problem: find the smallest perturbation `x` at which a functional vanishes.
@@ -49,11 +49,12 @@ pub trait Problem: Sync {
         Ok(())
     }
 
-    /// Further equations, for an F that is the length of a vector of smooth residuals.
+    /// The local model, for an F that is the length of several smooth residuals: see
+    /// [`Equations`]. The solver calls this right after [`functional`](Self::functional) at the
+    /// same `x`.
     ///
-    /// Turn the residuals so that they are (F, 0, …, 0) at `x`, and add the gradients of all but
-    /// the first. The solver calls this right after [`functional`](Self::functional) at the same
-    /// `x`. With them, the implicit step passes the tip of the cone at no cost.
+    /// Such an F has a corner at its root. Without the model a run takes many times the
+    /// evaluations, and may end as [`Stalled`](super::Status::Stalled).
     fn extra_equations(
         &self,
         x: &[f64],
@@ -83,8 +84,10 @@ pub trait Problem: Sync {
     }
 
     /// A perturbation from which a further trajectory begins, or `None` once there are no more.
+    /// A problem that has none gets random ones.
     ///
-    /// It must depend on the request alone, so that results do not depend on timing.
+    /// It must depend on the request alone, so that results do not depend on timing. The trajectory
+    /// goes on in `workspace`, so a start of zeros can choose a branch of F through its state.
     fn start(
         &self,
         request: &StartRequest<'_>,
@@ -99,7 +102,7 @@ pub trait Problem: Sync {
     }
 
     /// A proved lower bound on the distance: 0 by default, and ∞ where no witness exists.
-    /// A witness that meets it is reported as exact.
+    /// A witness that meets it is reported as exact, and one that disproves it is an error.
     fn lower_bound(&self, workspace: &mut Workspace) -> Result<f64, Error> {
         Ok(0.0)
     }
@@ -108,6 +111,20 @@ pub trait Problem: Sync {
     /// the search finds none in time, or where it meets the lower bound.
     fn known_witness(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
         Ok(None)
+    }
+
+    /// A witness from a method made for this problem, such as a dual Newton method. A search
+    /// ends at once if it meets the lower bound, and else begins there.
+    ///
+    /// A run with one start does without it, so that strategies can be compared.
+    fn shortcut(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
+        Ok(None)
+    }
+
+    /// Whether the size is the metric's norm, F is convex, and every witness satisfies the local
+    /// model of every point. Then one trajectory is enough, and its multipliers prove a lower bound.
+    fn is_convex(&self) -> bool {
+        false
     }
 
     /// The largest F that counts as zero, given F at the input. The default is 1e-10 of that.
@@ -124,6 +141,15 @@ pub trait Problem: Sync {
         workspace.count_eigensolves(fresh.eigensolves);
         value
     }
+
+    /// What [`verify`](Self::verify) has just relied on and cannot be found again from the witness
+    /// alone, such as a basis. The solution keeps it.
+    fn certificate(&self, workspace: &mut Workspace) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// Puts a [`certificate`](Self::certificate) back, for a trajectory that goes on from its witness.
+    fn recall(&self, certificate: &[f64], workspace: &mut Workspace) {}
 
     /// What a solution reports for the perturbation `x`, such as the changed entries themselves.
     /// The default is `x`.
@@ -149,34 +175,6 @@ pub(crate) fn validate(problem: &dyn Problem) -> Result<(), Error> {
         return Ok(());
     };
     Err(Error::InvalidProblem(fault.into()))
-}
-
-/// The gradients that [`Problem::extra_equations`] adds.
-#[derive(Debug, Clone, Default)]
-pub struct Equations {
-    dimension: usize,
-    pub(crate) rows: Vec<Vec<f64>>,
-    /// With two equations whose multipliers point at the angle φ, each pair [a, b] adds
-    /// ((a cos φ/2 + b sin φ/2)·Δ)²/2 to the model of F.
-    pub(crate) curvatures: Vec<[Vec<f64>; 2]>,
-}
-
-impl Equations {
-    /// None yet, for a problem with this many variables.
-    pub fn new(dimension: usize) -> Self {
-        Self { dimension, ..Self::default() }
-    }
-
-    /// Adds an equation, and returns its gradient to fill in. It begins as zeros.
-    pub fn add(&mut self) -> &mut [f64] {
-        self.rows.push(vec![0.0; self.dimension]);
-        self.rows.last_mut().map_or(&mut [], |row| row)
-    }
-
-    /// The gradients added so far.
-    pub fn gradients(&self) -> impl ExactSizeIterator<Item = &[f64]> {
-        self.rows.iter().map(|row| &row[..])
-    }
 }
 
 /// Which start [`Problem::start`] is asked for.
@@ -222,11 +220,19 @@ impl Budget {
 pub struct Units {
     pub(crate) size: f64,
     pub(crate) functional: f64,
+    /// The size of a change that every witness includes, at right angles to the variables.
+    pub(crate) forced: f64,
 }
 
 impl Units {
     /// One factor for sizes, and one for values of the functional.
     pub fn new(size: f64, functional: f64) -> Self {
-        Self { size, functional }
+        Self { size, functional, forced: 0.0 }
+    }
+
+    /// A size as a solution reports it.
+    pub(crate) fn reported(self, size: f64) -> f64 {
+        let size = size * self.size;
+        if self.forced == 0.0 { size } else { size.hypot(self.forced) }
     }
 }

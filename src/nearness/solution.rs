@@ -35,16 +35,19 @@ impl TryFrom<u32> for FormatVersion {
 pub enum Status {
     /// The distance meets a proved lower bound.
     Exact,
-    /// The witness is a local minimum, so the distance is an upper bound.
+    /// The witness is a local minimum to first order, as [`Solution::stationarity`] measured. The
+    /// distance is an upper bound.
     Converged,
     /// A limit or a cancellation ended the run. A witness, if there is one, is valid.
     Stopped,
     /// The input has the property already, as far as rounding can tell. The distance is 0.
     AlreadyAmbiguous,
-    /// Every trajectory stalled. A witness may still exist.
+    /// No trajectory reached a witness. One may still exist.
     NoWitnessFound,
     /// It is proved that no witness exists.
     Infeasible,
+    /// The witness is valid, but was not shown to be a local minimum. The distance is an upper bound.
+    Stalled,
 }
 
 impl fmt::Display for Status {
@@ -57,6 +60,7 @@ impl fmt::Display for Status {
             Self::AlreadyAmbiguous => "already_ambiguous",
             Self::NoWitnessFound => "no_witness_found",
             Self::Infeasible => "infeasible",
+            Self::Stalled => "stalled",
         })
     }
 }
@@ -102,6 +106,10 @@ pub struct Solution {
     pub distance: Option<f64>,
     /// What the distance can be trusted for.
     pub status: Status,
+    /// The first-order residual s at the witness: by the local model, an admissible change is
+    /// smaller by the factor √(1 − s²) at best. It is missing where nothing was measured.
+    #[serde(default)]
+    pub stationarity: Option<f64>,
     /// The functional at the witness, from a fresh decomposition.
     pub residual_gap: Option<f64>,
     /// How far the gap-closing step moved the witness, over the distance.
@@ -120,6 +128,9 @@ pub struct Solution {
     /// it is the new weights, in the order of the graph's edges.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub witness: Option<Vec<f64>>,
+    /// What the witness was verified with, in the form that the problem documents.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<Vec<f64>>,
 }
 
 impl Solution {
@@ -130,6 +141,7 @@ impl Solution {
             lower_bound: 0.0,
             distance: None,
             status,
+            stationarity: None,
             residual_gap: None,
             closing_move: None,
             bracket: None,
@@ -137,6 +149,7 @@ impl Solution {
             agreeing_starts: 0,
             work: Work::default(),
             witness: None,
+            certificate: None,
         }
     }
 }

@@ -57,9 +57,9 @@ impl From<Preset> for Solver {
 impl From<Settings> for Solver {
     fn from(settings: Settings) -> Self {
         let integrator: Arc<dyn Integrator> = match settings.integrator {
-            IntegratorKind::Implicit => Arc::new(Implicit),
-            IntegratorKind::Euler => Arc::new(Euler),
-            IntegratorKind::Halving => Arc::new(Halving),
+            IntegratorKind::Implicit => Arc::new(Implicit::default()),
+            IntegratorKind::Euler => Arc::new(Euler::default()),
+            IntegratorKind::Halving => Arc::new(Halving::default()),
             IntegratorKind::Rk4 => Arc::new(RungeKutta::rk4()),
             IntegratorKind::Dopri5 => Arc::new(RungeKutta::dopri5()),
         };
@@ -159,6 +159,7 @@ impl Solver {
         job: impl FnOnce(&Stop) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
         self.settings.validate()?;
+        self.integrator.validate()?;
         let limit =
             self.settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));

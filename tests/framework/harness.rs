@@ -9,7 +9,7 @@ use crate::epidemic::{Epidemic, distance_by_projections};
 use crate::support::*;
 
 /// The derivatives must be right, and every strategy must come to rest near `expected`.
-fn run_every_strategy(problem: &dyn Problem, expected: f64) {
+pub fn run_every_strategy(problem: &dyn Problem, expected: f64) {
     let check = check_problem(problem).unwrap();
     assert!(check.passed(), "{check}");
     let mut misses = Vec::new();

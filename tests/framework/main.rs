@@ -10,6 +10,8 @@ mod epidemic;
 mod flows;
 mod harness;
 mod known_answers;
+mod local_model;
 mod matrices;
 mod root_finder;
+mod statuses;
 mod support;

@@ -1,140 +1,170 @@
 //! The end of a search: the fallback, the winner's last digits, and the solution.
 
-use super::{Plan, Search, Start, Witness};
+use super::{AGREEMENT, Plan, Search, Start, Witness};
 use crate::nearness::{Error, Solution, Status, Workspace};
 
-/// Witnesses within this factor of the best agree with it.
-const AGREEMENT: f64 = 1.001;
+/// The winner of a search gains three digits of its distance, for a few more steps.
+const POLISH: f64 = 1.0 / 30.0;
+/// A residual of 4e-5 brings a convex problem's own bound within 1e-9 of its witness.
+const CONVEX_TOLERANCE: f64 = 1e-6;
+/// A witness that is short of the lower bound by more than this is too rough to be called exact.
+const ROUGHEST_EXACT: f64 = 1e-6;
 
 impl Search<'_> {
-    /// Verifies the problem's known witness, and keeps it if it is the nearest.
-    pub(super) fn accept_known(&mut self, converged: bool) -> Result<(), Error> {
-        let Some(x) = self.known.clone() else { return Ok(()) };
-        let size = self.size_of(&x);
-        if size < self.best_size()
-            && self.problem.bounds().excess(&x).iter().all(|&excess| excess == 0.0)
-        {
-            let tolerance = self.origin.as_ref().map_or(0.0, |origin| origin.tolerance);
-            let mut workspace = Workspace::until(&self.stop);
-            let verdict = self.problem.verify(&x, &mut workspace);
-            self.work.eigensolves += 1 + workspace.eigensolves;
-            match verdict {
-                Ok(value) if value <= 2.0 * tolerance => {
-                    let residual = Some(value.max(0.0));
-                    self.sizes.push(size);
-                    self.offer(Witness {
-                        x,
-                        size,
-                        residual,
-                        closing_move: 0.0,
-                        positive_until: 0.0,
-                        converged,
-                    });
-                }
-                Ok(_) | Err(Error::Numerical(_)) => {}
-                Err(Error::Stopped) => self.stopped = true,
-                Err(fatal) => return Err(fatal),
-            }
+    pub fn finish(mut self) -> Result<Solution, Error> {
+        if !self.is_already_solved() && !self.is_exact() {
+            self.fall_back()?;
+            self.settle()?;
         }
-        Ok(())
+        let all_failed = self.work.failed_starts == (self.starts + self.extra_starts) as u64;
+        if let Some(failure) = self.failure.take().filter(|_| all_failed && self.best.is_none()) {
+            return Err(failure);
+        }
+        self.reconcile_bound()?;
+        Ok(self.solution())
     }
 
-    /// Takes the known witness as one more start.
-    pub(super) fn follow_known(&mut self) -> Result<(), Error> {
-        let start = self.known.clone().filter(|_| !self.stopped);
-        let Some(ending) = start.and_then(|x| self.follow(self.starts, Start::Given(x))) else {
-            return Ok(());
-        };
-        self.extra_starts += 1;
-        self.absorb(ending)
-    }
-
-    /// Falls back on the known witness where the search has none, and settles the winner.
-    fn conclude(&mut self) -> Result<(), Error> {
-        if self.is_already_solved() || self.is_exact() {
-            return Ok(());
-        }
+    /// Falls back on the known witness where the search has none, or was stopped.
+    fn fall_back(&mut self) -> Result<(), Error> {
         if self.origin.is_none() {
             match self.problem.known_witness(&mut Workspace::until(&self.stop)) {
                 Err(Error::Stopped) => {}
-                known => self.known = known?,
+                known => self.known = known?.and_then(|x| self.sized(x)),
             }
         }
-        if self.best.is_none() || self.stopped {
-            return self.accept_known(false);
+        if self.best.is_none() || self.stopped { self.accept_known() } else { Ok(()) }
+    }
+
+    /// Polishes the winner, and tries the remedies while it is not stationary.
+    fn settle(&mut self) -> Result<(), Error> {
+        let (plan, stiff) = (Plan::of(self.solver), self.solver.integrator.handles_stiffness());
+        let budget = self.problem.search_budget();
+        // More steps would overrule the user's limit.
+        if self.solver.settings.max_steps.is_some()
+            && self.best.as_ref().is_some_and(|best| best.cut_short)
+        {
+            return Ok(());
         }
         // A search that was left early, as for a k that does not lead, needs no last digits.
-        let searched = self.solver.settings.starts != Some(1) && self.is_done();
-        let worthwhile = searched && self.problem.search_budget().concurrent;
-        let best = self.best.as_ref().filter(|_| worthwhile && Plan::of(self.solver).to_the_root);
-        if let Some(ending) =
-            best.and_then(|best| self.follow(self.starts, Start::Polish(best.x.clone())))
-        {
-            let (found, positive_until) =
-                (self.sizes.len(), self.best.as_ref().map_or(0.0, |best| best.positive_until));
-            self.absorb(ending)?;
-            self.sizes.truncate(found);
-            if let Some(best) = &mut self.best {
-                best.positive_until = best.positive_until.max(positive_until).min(best.size);
+        let searched = !self.is_single() && self.is_done() && budget.concurrent;
+        if stiff && self.problem.is_convex() {
+            self.refine(plan.polishing(CONVEX_TOLERANCE))?;
+        } else if stiff && (searched || !self.has_expected_stationarity()) {
+            self.refine(plan.polishing(POLISH * plan.inner_tolerance))?;
+        }
+        let affordable = self.solver.settings.max_steps.unwrap_or(3 * budget.evaluations);
+        for remedy in plan.remedies(stiff, affordable) {
+            if !self.has_expected_stationarity() {
+                self.refine(remedy)?;
             }
         }
         Ok(())
     }
 
+    fn has_expected_stationarity(&self) -> bool {
+        let expected = Plan::of(self.solver).expected_stationarity();
+        self.best.as_ref().is_none_or(|best| !best.cut_short && best.is_stationary(expected))
+    }
+
+    /// Follows the flow on from the best witness. That is no further start.
+    fn refine(&mut self, plan: Plan) -> Result<(), Error> {
+        let Some(best) = self.best.as_ref().filter(|_| !self.stopped && !self.is_exact()) else {
+            return Ok(());
+        };
+        let mut run =
+            self.follow(self.starts, Start::Given(&best.x, best.certificate.as_deref()), plan);
+        if let Ok(super::Ending::Witness(witness)) = &mut run.ending {
+            // The plan's own limit on steps is none of the user's, and the measure decides.
+            witness.cut_short = false;
+            witness.positive_until =
+                witness.positive_until.max(best.positive_until).min(witness.size);
+        }
+        let (roots, out_of_steps) = (self.sizes.len(), self.out_of_steps);
+        self.absorb(run)?;
+        self.sizes.truncate(roots);
+        self.out_of_steps = out_of_steps;
+        Ok(())
+    }
+
+    /// A bound holds for exact roots, and a witness is a root only to the tolerance, so it may be
+    /// slightly the smaller. Any more than that disproves the bound.
+    fn reconcile_bound(&mut self) -> Result<(), Error> {
+        let (Some(best), Some(origin)) = (&self.best, &self.origin) else { return Ok(()) };
+        if best.size >= self.lower_bound {
+            return Ok(());
+        }
+        // Ten times the first-order estimates, which are too low by a root's multiplicity.
+        let resolution = 2.0 * origin.tolerance / origin.point.functional;
+        let allowance = (super::EXACTNESS + 10.0 * (resolution + best.shortfall)).min(0.5);
+        let shortfall = 1.0 - best.size / self.lower_bound;
+        if shortfall > allowance {
+            let [bound, size] =
+                [self.lower_bound, best.size].map(|size| origin.units.reported(size));
+            let fault =
+                format!("its lower bound of {bound:e} is disproved by a witness of size {size:e}");
+            return Err(Error::InvalidProblem(fault));
+        }
+        self.lower_bound = if shortfall <= ROUGHEST_EXACT {
+            best.size
+        } else {
+            self.lower_bound * (1.0 - allowance)
+        };
+        Ok(())
+    }
+
+    /// The measured residual. A proved bound is a model too, and serves where it is that near.
+    fn stationarity(&self, witness: &Witness) -> Option<f64> {
+        let by_bound = (1.0 - (self.lower_bound / witness.size).powi(2)).sqrt();
+        let by_bound = Some(by_bound).filter(|&s| s <= Plan::of(self.solver).converged_below());
+        witness.stationarity.into_iter().chain(by_bound).reduce(f64::min)
+    }
+
     fn status(&self) -> Status {
+        let converged_below = Plan::of(self.solver).converged_below();
         match &self.best {
+            _ if self.is_already_solved() && self.problem.units().forced > 0.0 => Status::Exact,
             _ if self.is_already_solved() => Status::AlreadyAmbiguous,
             Some(_) if self.is_exact() => Status::Exact,
-            Some(best) if best.converged && !self.stopped => Status::Converged,
-            Some(_) => Status::Stopped,
+            Some(best) if self.stopped || best.cut_short => Status::Stopped,
+            Some(best) if self.stationarity(best).is_some_and(|s| s <= converged_below) => {
+                Status::Converged
+            }
+            Some(_) => Status::Stalled,
             None if self.lower_bound.is_infinite() => Status::Infeasible,
             None if self.stopped => Status::Stopped,
             None if self.problem.dimension() == 0 => Status::Infeasible,
-            None if self.out_of_steps && self.starts == 1 => Status::Stopped,
+            None if self.out_of_steps >= self.starts => Status::Stopped,
             None => Status::NoWitnessFound,
         }
     }
 
-    pub fn finish(mut self) -> Result<Solution, Error> {
-        self.conclude()?;
-        let (units, status) = (self.problem.units(), self.status());
-        let all_failed = self.best.is_none()
-            && self.work.failed_starts == (self.starts + self.extra_starts) as u64;
-        if let Some(failure) = self.failure.take().filter(|_| all_failed) {
-            return Err(failure);
-        }
+    fn solution(mut self) -> Solution {
+        let units = self.problem.units();
         let initial = self.origin.as_ref().map(|origin| origin.point.functional.max(0.0));
-        if status == Status::AlreadyAmbiguous {
-            let x = vec![0.0; self.problem.dimension()];
-            let (residual, converged) = (initial, true);
-            self.best = Some(Witness {
-                x,
-                size: 0.0,
-                residual,
-                closing_move: 0.0,
-                positive_until: 0.0,
-                converged,
-            });
-        }
-        let mut solution = Solution::without_witness(status);
-        (solution.starts, solution.work) = (self.starts + self.extra_starts, self.work);
+        let mut solution = Solution::without_witness(self.status());
+        solution.starts = self.starts + self.extra_starts;
+        solution.work = self.work;
         solution.gap = initial.map(|initial| initial * units.functional);
         if self.lower_bound.is_finite() {
-            solution.lower_bound = self.lower_bound.min(if self.is_exact() {
-                self.best_size()
-            } else {
-                f64::INFINITY
-            }) * units.size;
+            solution.lower_bound = self.lower_bound();
+        }
+        if self.is_already_solved() {
+            let (x, residual) = (vec![0.0; self.problem.dimension()], initial.unwrap_or(0.0));
+            self.best =
+                Some(Witness { x, residual, stationarity: Some(0.0), ..Witness::default() });
         }
         if let Some(best) = &self.best {
-            solution.distance = Some(best.size * units.size);
-            solution.residual_gap = best.residual.map(|residual| residual * units.functional);
+            solution.distance = Some(units.reported(best.size));
+            solution.stationarity = self.stationarity(best);
+            solution.residual_gap = Some(best.residual * units.functional);
             solution.closing_move = Some(best.closing_move);
-            solution.bracket = Some([best.positive_until * units.size, best.size * units.size]);
+            solution.bracket =
+                Some([best.positive_until, best.size].map(|size| units.reported(size)));
             let agreeing = self.sizes.iter().filter(|&&size| size <= AGREEMENT * best.size);
             solution.agreeing_starts = agreeing.count().max(1).min(solution.starts);
             solution.witness = Some(self.problem.witness(&best.x));
+            solution.certificate = best.certificate.clone();
         }
-        Ok(solution)
+        solution
     }
 }

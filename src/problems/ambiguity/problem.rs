@@ -7,7 +7,7 @@ use super::Ambiguity;
 use super::model::{Input, Weights};
 use crate::linalg::eigen::{Eigensolver, Request, Spectrum};
 use crate::nearness::{
-    Bounds, Budget, Equations, Error, Metric, Problem, StartRequest, Units, Workspace,
+    Bounds, Budget, Equations, Error, Metric, Multipliers, Problem, StartRequest, Units, Workspace,
 };
 
 /// A gap below this share of the Laplacian's scale cannot be told from rounding.
@@ -106,6 +106,16 @@ impl Ambiguity {
     }
 }
 
+/// A neighbour's coupling to the vector of the pair that the multipliers single out. Turning the
+/// two equations by an angle turns the eigenvectors by half of it.
+fn repulsion([far, near]: &[Vec<f64>; 2], multipliers: &Multipliers) -> Vec<f64> {
+    let angle =
+        if let [first, second] = multipliers.equations() { second.atan2(*first) } else { 0.0 };
+    let (sine, cosine) = (0.5 * angle).sin_cos();
+    let weight = multipliers.length().sqrt();
+    far.iter().zip(near).map(|(far, near)| weight * (cosine * far + sine * near)).collect()
+}
+
 impl Problem for Ambiguity {
     fn dimension(&self) -> usize {
         self.model().edge_of.len()
@@ -173,7 +183,7 @@ impl Problem for Ambiguity {
             let separation =
                 (spectrum.value(far) - spectrum.value(outer)).abs().max(1e-6 * initial);
             if separation < initial {
-                equations.curvatures.push([(far, 1.0), (near, sign)].map(|(inner, sign)| {
+                let rows = [(far, 1.0), (near, sign)].map(|(inner, sign)| {
                     let mut row = vec![0.0; self.dimension()];
                     model.add_coupling(
                         &mut row,
@@ -183,7 +193,8 @@ impl Problem for Ambiguity {
                         weights,
                     );
                     row
-                }));
+                });
+                equations.add_curvature_term(move |multipliers| repulsion(&rows, multipliers));
             }
         }
         Ok(())

@@ -1,9 +1,11 @@
 //! Finite-difference checks for authors of a [`Problem`].
 
+mod model;
+
 use std::fmt;
 
 use super::{Equations, Error, Problem, Workspace};
-use crate::linalg::vector::{axpy, dot, moved, norm, scale, scrambled};
+use crate::linalg::vector::{dot, moved, norm, scale, scrambled};
 
 /// Up to this many variables, each is checked alone. Beyond, this many random directions are.
 const DIRECTIONS: usize = 32;
@@ -16,14 +18,22 @@ pub enum Part {
     Gradient,
     /// The gradient of size²/2 that [`Problem::size`] writes.
     Size,
-    /// The gradients that [`Problem::extra_equations`] adds.
+    /// The equations and blocks that [`Problem::extra_equations`] adds: they must predict F around a root.
     Equations,
+    /// Each block's adjoint, against its derivative.
+    Adjoint,
+    /// The operator of [`Equations::set_curvature`].
+    Curvature,
 }
 
 impl Part {
-    /// The largest error that passes. Equations are tested by a one-sided difference.
+    /// The largest error that passes. The model is tested near a root, not on it.
     fn tolerance(self) -> f64 {
-        if self == Self::Equations { 1e-2 } else { 1e-5 }
+        match self {
+            Self::Gradient | Self::Size | Self::Adjoint => 1e-5,
+            Self::Equations => 1e-2,
+            Self::Curvature => 5e-2,
+        }
     }
 }
 
@@ -45,7 +55,7 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// Whether the error is at most 1e-5, or 1e-2 for the equations.
+    /// Whether the error is at most 1e-5, or 0.01 for the equations and 0.05 for the curvature.
     pub fn passed(&self) -> bool {
         self.error <= self.part.tolerance()
     }
@@ -58,6 +68,8 @@ impl fmt::Display for Finding {
             Part::Gradient => "the functional's gradient",
             Part::Size => "the size's gradient",
             Part::Equations => "the extra equations",
+            Part::Adjoint => "the blocks' adjoints",
+            Part::Curvature => "the curvature",
         })?;
         if error.is_nan() {
             return write!(formatter, ": not tested, since Newton's method found no root nearby");
@@ -87,7 +99,7 @@ impl Check {
         self.findings.iter().all(Finding::passed)
     }
 
-    /// The gradient, the size, and the extra equations if the problem has any.
+    /// The gradient, the size, and those parts of the local model that the problem has.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }
@@ -176,6 +188,9 @@ impl<'a> Subject<'a> {
         let (mut gradient, mut equations) = (vec![0.0; x.len()], Equations::new(x.len()));
         let value = self.problem.functional(x, &mut gradient, &mut self.workspace)?;
         self.problem.extra_equations(x, &mut equations, &mut self.workspace)?;
+        if let Some(fault) = equations.fault() {
+            return Err(Error::InvalidProblem(fault.into()));
+        }
         Ok(Evaluation { value, gradient, equations })
     }
 
@@ -189,37 +204,8 @@ impl<'a> Subject<'a> {
             check_gradient(Part::Gradient, x, length, &here.gradient, functional)?,
             check_gradient(Part::Size, x, length, &normal, half_square)?,
         ];
-        if here.equations.gradients().len() > 0 {
-            findings.push(self.check_equations(x.to_vec(), here)?);
-        }
+        findings.extend(self.check_model(x.to_vec(), here)?);
         Ok(Check { findings })
-    }
-
-    /// Near a root, F(x + d) is the length of (F + G·d, C₂·d, …).
-    fn check_equations(&mut self, mut x: Vec<f64>, mut here: Evaluation) -> Result<Finding, Error> {
-        const MAX_STEPS: usize = 500;
-        let (bounds, target) = (self.problem.bounds(), 1e-7 * here.value.abs());
-        for _ in 0..MAX_STEPS {
-            // These steps use the gradient alone, so wrong equations cannot lead them astray.
-            let factor = -0.8 * here.value / dot(&here.gradient, &here.gradient);
-            if here.value.abs() <= target || !factor.is_finite() {
-                break;
-            }
-            axpy(&mut x, factor, &here.gradient);
-            bounds.clip(&mut x);
-            here = self.evaluate(&x)?;
-        }
-        if here.value.abs() > 10.0 * target {
-            let (error, claimed, measured) = (f64::NAN, f64::NAN, f64::NAN);
-            return Ok(Finding { part: Part::Equations, error, claimed, measured, variable: None });
-        }
-        compare(Part::Equations, x.len(), [1e-4, 1e-5], |direction, share| {
-            let step = share * norm(&x);
-            let first = here.value / step + dot(&here.gradient, direction);
-            let others = here.equations.gradients().map(|row| dot(row, direction));
-            let measured = self.evaluate(&moved(&x, step, direction))?.value.abs() / step;
-            Ok((others.fold(first.abs(), f64::hypot), measured))
-        })
     }
 }
 
@@ -251,7 +237,8 @@ fn compare<const N: usize>(
         let (mut worst, mut largest) = (flawless, f64::MIN_POSITIVE);
         for index in 0..dimension.min(DIRECTIONS) {
             // Along a single variable, an equation's sign errors would go unseen.
-            let variable = (dimension <= DIRECTIONS && part != Part::Equations).then_some(index);
+            let singly = dimension <= DIRECTIONS && matches!(part, Part::Gradient | Part::Size);
+            let variable = singly.then_some(index);
             let direction = match variable {
                 Some(_) => (0..dimension).map(|other| f64::from(other == index)).collect(),
                 None => random_direction(dimension, index),
