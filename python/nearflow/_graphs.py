@@ -1,5 +1,6 @@
 """From arrays, DataFrames and NetworkX graphs to the library's graph, which applies the rules."""
 
+import csv
 import sys
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
@@ -11,6 +12,9 @@ from scipy import sparse
 from . import _core
 from ._matrices import real_array
 from ._options import Options
+
+# A wider square frame of numbers is a matrix, and is not worth writing as text.
+_WIDEST_EDGE_LIST = 100
 
 
 class Converted(NamedTuple):
@@ -117,7 +121,8 @@ def _from_frame(frame: Any, options: Options) -> Converted:
         return matrix
     numbered = list(range(len(rows)))
     is_numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
-    if len(rows) != len(columns) or not is_numeric or (len(rows) <= 3 and rows == numbered):
+    could_list_edges = len(rows) <= _WIDEST_EDGE_LIST and _is_unlabelled(frame.index)
+    if len(rows) != len(columns) or not is_numeric or could_list_edges:
         return _from_table(frame, options)
     if numbered not in (rows, columns):
         raise ValueError(
@@ -145,13 +150,17 @@ def _alignment(rows: list[Hashable], columns: list[Hashable]) -> list[int] | Non
     return None
 
 
+def _is_unlabelled(index: Any) -> bool:
+    return index.dtype.kind in "iu" and index.name is None
+
+
 def _from_table(frame: Any, options: Options) -> Converted:
     """Reads the frame as the file that it would write: an edge list, or a matrix with labels."""
-    has_index = any(name is not None for name in frame.index.names) or frame.index.dtype == object
-    has_index |= frame.index.dtype.kind not in "iu"
     exact = frame.astype({name: float for name, kind in frame.dtypes.items() if kind.kind == "f"})
-    text = exact.to_csv(index=has_index, quoting=2, na_rep="NaN")
+    has_index = not _is_unlabelled(frame.index)
+    text = exact.to_csv(index=has_index, quoting=csv.QUOTE_NONNUMERIC, na_rep="NaN")
     graph, notes = _core.Graph.from_text(text, {**options, "header": True})
-    cells = [frame.index, *(column for _, column in frame.items() if column.dtype.kind != "f")]
-    own = {str(cell): cell for column in cells for cell in column.unique()}
+    levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    cells = [frame.columns, *levels * has_index, *(column for _, column in frame.items())]
+    own = {str(cell): cell for column in cells for cell in column.tolist()}
     return Converted(graph, tuple(own.get(name, name) for name in graph.names()), notes)

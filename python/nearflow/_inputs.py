@@ -66,6 +66,9 @@ def _with_keywords(message: str) -> str:
     """Spells the command line's options as keywords."""
     message = message.replace("--merge sum, mean or max", 'merge="sum", "mean" or "max"')
     message = re.sub(r"--(negative|missing|weights) (\w+)", r'\1="\2"', message)
+    message = re.sub(
+        r"--format \w+( or --format \w+)?", "columns named source and target or an array", message
+    )
     return message.replace("--points", "points=True").replace("--drop", "drop=")
 
 

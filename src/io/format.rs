@@ -1,11 +1,12 @@
 //! The formats, and telling them apart.
 
 use std::fmt;
-use std::path::Path;
 use std::str::FromStr;
 
 use super::error::{Error, ErrorKind, quote};
 use super::text::Lines;
+
+pub(crate) const WITNESS_HEADER: &str = "# source\ttarget\tweight";
 
 /// A file format. It parses from, and prints as, its [`name`](Self::name).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,6 +28,16 @@ pub enum Format {
     Metis,
     /// A NumPy array.
     Npy,
+    /// An archive of NumPy arrays, or a SciPy sparse matrix.
+    Npz,
+    /// A MATLAB file of version 5 to 7.
+    Matlab,
+    /// A sheet of an Excel workbook.
+    Xlsx,
+    /// Weka's attribute-relation format.
+    Arff,
+    /// Cytoscape's simple interaction format.
+    Sif,
 }
 
 impl Format {
@@ -40,6 +51,11 @@ impl Format {
         Self::Pajek,
         Self::Metis,
         Self::Npy,
+        Self::Npz,
+        Self::Matlab,
+        Self::Xlsx,
+        Self::Arff,
+        Self::Sif,
     ];
 
     /// The short name, as `--format` takes it.
@@ -53,6 +69,11 @@ impl Format {
             Self::Pajek => "pajek",
             Self::Metis => "metis",
             Self::Npy => "npy",
+            Self::Npz => "npz",
+            Self::Matlab => "mat",
+            Self::Xlsx => "xlsx",
+            Self::Arff => "arff",
+            Self::Sif => "sif",
         }
     }
 
@@ -89,16 +110,21 @@ impl Format {
         None
     }
 
-    /// The format that an extension suggests, looking through `.gz`.
-    pub(crate) fn suggested_by(path: &Path) -> Option<Self> {
-        let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+    /// Whether the text begins as a witness does under any name but `.csv`, `.tsv` and `.mtx`.
+    pub(crate) fn is_witness(text: &str) -> bool {
+        Lines::new(text).next_raw().is_some_and(|line| line.trim_end() == WITNESS_HEADER)
+    }
+
+    /// The text format that an extension in lower case suggests.
+    pub(crate) fn suggested_by(extension: &str) -> Option<Self> {
+        match extension {
             "mtx" | "mm" => Some(Self::MatrixMarket),
             "edges" | "edgelist" | "el" | "ncol" => Some(Self::EdgeList),
             "gml" => Some(Self::Gml),
             "graphml" => Some(Self::GraphMl),
             "net" | "paj" => Some(Self::Pajek),
             "graph" | "metis" | "chaco" => Some(Self::Metis),
+            "sif" => Some(Self::Sif),
             _ => None,
         }
     }
@@ -118,6 +144,7 @@ impl FromStr for Format {
         let alias = match name.to_ascii_lowercase().as_str() {
             "edges" | "edge-list" | "snap" | "konect" => Some(Self::EdgeList),
             "matrix-market" => Some(Self::MatrixMarket),
+            "matlab" => Some(Self::Matlab),
             _ => None,
         };
         Self::ALL.iter().copied().find(named).or(alias).ok_or_else(|| {

@@ -2,6 +2,7 @@
 
 use super::choices::{Merge, Missing, Negative};
 use super::format::Format;
+use super::table::Hints;
 use super::text::names::terminal_safe;
 
 /// What a file held, with its format and a note on each choice made in reading it.
@@ -108,5 +109,9 @@ impl Reader {
     #[must_use]
     pub fn leave_out(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { leave_out: columns.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    pub(super) fn hints(&self) -> Hints {
+        Hints { header: self.header, ..Hints::default() }
     }
 }

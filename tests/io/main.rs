@@ -2,7 +2,11 @@
 
 #[cfg(feature = "cli")]
 mod binary;
+mod containers;
+mod dropped;
+mod foreign;
 mod formats;
+mod headers;
 mod limits;
 mod matrices;
 mod output;
@@ -10,4 +14,6 @@ mod points;
 mod properties;
 mod rules;
 mod samples;
+#[cfg(feature = "cli")]
+mod saved;
 mod tables;

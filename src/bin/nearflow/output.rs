@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use nearflow::Solution;
-use nearflow::io::{check_output, terminal_safe};
+use nearflow::io::{check_output, output_note, terminal_safe};
 use serde::Serialize;
 
 use crate::exit::{Failure, Outcome, Result};
@@ -51,7 +51,9 @@ impl Output {
             let cause = "--json and --witness both want standard output; give the witness a file";
             return Err(Failure::bad_input(cause));
         }
-        Ok(check_output(path, inputs)?)
+        check_output(path, inputs)?;
+        self.notes(output_note(path).as_slice());
+        Ok(())
     }
 
     /// Writes the witness to `path`, if there are both, and then prints the result. A witness on
@@ -87,9 +89,25 @@ fn is_standard_output(path: &Path) -> bool {
 }
 
 pub fn print_json(value: &impl Serialize) -> Result<()> {
-    let mut json = serde_json::to_vec_pretty(value).map_err(io::Error::from)?;
-    json.push(b'\n');
-    print(&json)
+    let json = serde_json::to_string_pretty(value).map_err(io::Error::from)?;
+    print((escape_steering(&json) + "\n").as_bytes())
+}
+
+/// serde escapes only ASCII's first 32 characters. Others can steer a terminal too, or turn text.
+fn escape_steering(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len() + 1);
+    for letter in json.chars() {
+        match letter {
+            '\u{7f}'..='\u{9f}'
+            | '\u{61c}'
+            | '\u{200e}'
+            | '\u{200f}'
+            | '\u{2028}'..='\u{202e}'
+            | '\u{2066}'..='\u{2069}' => escaped += &format!("\\u{:04x}", u32::from(letter)),
+            _ => escaped.push(letter),
+        }
+    }
+    escaped
 }
 
 /// A closed pipe is no error, so that the exit status still tells the outcome.

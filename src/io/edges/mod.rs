@@ -5,6 +5,7 @@ mod repeats;
 mod sorting;
 
 use self::repeats::Repeats;
+pub(crate) use self::repeats::SINGLE_ROUNDING;
 use self::sorting::{key, pair_of};
 use super::choices::{Merge, Negative};
 use super::error::{Error, ErrorKind, Result, count, from_graph, quote};

@@ -7,7 +7,7 @@ use crate::io::choices::Merge;
 use crate::io::error::{Error, ErrorKind, Result, count};
 
 /// The relative error of a short calculation in single precision, or of printing six digits.
-const SINGLE_ROUNDING: f64 = 2e-5;
+pub(crate) const SINGLE_ROUNDING: f64 = 2e-5;
 /// Cosines and correlations are sums that cancel, so their rounding is relative to 1.
 const UNIT_ROUNDING: f64 = 4.0 * f32::EPSILON as f64;
 

@@ -2,9 +2,11 @@
 
 use nalgebra::Complex;
 
-use super::values::Values;
+use super::sparse::inconsistent;
+use super::values::{Kind, Values};
 use crate::io::edges::{Listing, complex_weight};
-use crate::io::error::{Error, Result};
+use crate::io::error::{Error, Result, count};
+use crate::io::table::Column;
 
 pub(crate) const IF_POINTS: &str = "use --points if its rows are coordinates";
 
@@ -24,6 +26,7 @@ pub(crate) struct Array<'a> {
 
 enum Cells<'a> {
     Dense { by_columns: bool, values: Values<'a>, imaginary: Option<Values<'a>> },
+    Sparse(Vec<([u32; 2], Complex<f64>)>),
 }
 
 impl<'a> Array<'a> {
@@ -42,13 +45,63 @@ impl<'a> Array<'a> {
         Ok(Self { rows, columns, cells: Cells::Dense { by_columns, values, imaginary } })
     }
 
+    /// The numeric columns of a table.
+    pub(crate) fn from_columns(columns: &[Column], notes: &mut Vec<String>) -> Result<Self> {
+        let numeric: Vec<_> = columns.iter().filter_map(Column::values).collect();
+        if numeric.len() < columns.len() {
+            notes.push(format!(
+                "left out {} of text",
+                count(columns.len() - numeric.len(), "column")
+            ));
+        }
+        let shape = (numeric.first().map_or(0, |values| values.len()), numeric.len());
+        let bytes = numeric.into_iter().flatten().flat_map(|value| value.to_le_bytes()).collect();
+        Self::dense(
+            shape,
+            true,
+            Values { kind: Kind::Real, size: 8, big_endian: false, bytes },
+            None,
+        )
+    }
+
+    /// A matrix without entries yet, whose shape is within the limits.
+    pub(super) fn sparse(rows: usize, columns: usize) -> Self {
+        Self { rows, columns, cells: Cells::Sparse(Vec::new()) }
+    }
+
+    pub(super) fn push(&mut self, row: usize, column: usize, value: Complex<f64>) -> Result<()> {
+        match &mut self.cells {
+            Cells::Sparse(entries) if row < self.rows && column < self.columns => {
+                entries.extend(
+                    (value != Complex::ZERO).then_some(([row as u32, column as u32], value)),
+                );
+                Ok(())
+            }
+            _ => Err(inconsistent()),
+        }
+    }
+
+    pub(super) fn into_owned(self) -> Array<'static> {
+        let cells = match self.cells {
+            Cells::Dense { by_columns, values, imaginary } => {
+                let imaginary = imaginary.map(Values::into_owned);
+                Cells::Dense { by_columns, values: values.into_owned(), imaginary }
+            }
+            Cells::Sparse(entries) => Cells::Sparse(entries),
+        };
+        Array { cells, rows: self.rows, columns: self.columns }
+    }
+
     pub(crate) fn is_sparse(&self) -> bool {
-        !matches!(self.cells, Cells::Dense { .. })
+        matches!(self.cells, Cells::Sparse(_))
     }
 
     /// Visits the stored entries: for a dense matrix all, row by row.
     pub(crate) fn for_each(&self, mut visit: impl FnMut(Entry) -> Result<()>) -> Result<()> {
         match &self.cells {
+            Cells::Sparse(entries) => entries.iter().try_for_each(|&([row, column], value)| {
+                visit(Entry { row: row as usize, column: column as usize, value, line: 0 })
+            }),
             Cells::Dense { by_columns, values, imaginary } => {
                 let (down, across) = if *by_columns { (1, self.rows) } else { (self.columns, 1) };
                 for row in 0..self.rows {

@@ -3,35 +3,36 @@
 use std::borrow::Cow;
 
 use crate::io::edges::Listing;
+use crate::io::edges::attributes::{Tally, WEIGHTS};
 use crate::io::error::{Error, Result, quote};
 use crate::io::text::names::{Numbering, labels_or_ids};
 use crate::io::text::number::{Numbers, is_number};
 
-/// The attributes that may hold an edge's weight, the preferred one first.
-pub(crate) const WEIGHTS: [&str; 2] = ["weight", "value"];
 /// The attributes that may hold a node's name, the preferred one first.
 pub(crate) const LABELS: [&str; 2] = ["label", "name"];
 
 /// The values of [`WEIGHTS`] or of [`LABELS`].
 pub(crate) type Values<'a> = [Option<Cow<'a, str>>; 2];
 
-pub(crate) fn rank(names: [&str; 2], attribute: &str) -> Option<usize> {
-    names.iter().position(|name| name.eq_ignore_ascii_case(attribute))
-}
-
 pub(crate) struct Attributed<'a> {
     ids: Numbering,
     nodes: Vec<(u32, Values<'a>, u32)>,
     edges: Vec<([u32; 2], Values<'a>, u32)>,
     pub(crate) directed: bool,
-    /// A numeric attribute of edges under another name than [`WEIGHTS`].
-    pub(crate) unused: Option<String>,
+    /// The numeric attributes of edges under other names than [`WEIGHTS`].
+    pub(crate) unused: Tally,
 }
 
 impl<'a> Attributed<'a> {
     pub(crate) fn new(file_size: usize) -> Self {
         let ids = Numbering::new(file_size);
-        Self { ids, nodes: Vec::new(), edges: Vec::new(), directed: false, unused: None }
+        Self {
+            ids,
+            nodes: Vec::new(),
+            edges: Vec::new(),
+            directed: false,
+            unused: Tally::default(),
+        }
     }
 
     pub(crate) fn add_node(
@@ -64,10 +65,11 @@ impl<'a> Attributed<'a> {
 
     /// Labels serve as names if `is_arbitrary` holds for every id.
     pub(crate) fn into_listing(
-        self,
+        mut self,
         is_arbitrary: fn(&str) -> bool,
         notes: &mut Vec<String>,
     ) -> Result<Listing> {
+        let attribute = self.weight_attribute(notes);
         let id = |number: u32| &self.ids.names[number as usize];
         let mut places = vec![None; self.ids.names.len()];
         for (place, &(number, _, line)) in self.nodes.iter().enumerate() {
@@ -78,7 +80,7 @@ impl<'a> Attributed<'a> {
             }
         }
         let mut listing = Listing::default();
-        let (attribute, mut numbers) = (self.weight_attribute(notes), Numbers::default());
+        let mut numbers = Numbers::default();
         for (ends, weights, line) in &self.edges {
             let [from, to] = ends.map(|end| {
                 places[end as usize].ok_or_else(|| {
@@ -111,19 +113,17 @@ impl<'a> Attributed<'a> {
         Ok(listing)
     }
 
-    fn weight_attribute(&self, notes: &mut Vec<String>) -> Option<usize> {
+    fn weight_attribute(&mut self, notes: &mut Vec<String>) -> Option<usize> {
         let values = |at: usize| self.edges.iter().filter_map(move |edge| edge.1[at].as_deref());
-        let attribute = (0..2).find(|&at| values(at).any(|text| at == 0 || is_number(text.trim())));
-        match (attribute, &self.unused) {
-            (Some(at), _) => {
-                notes.push(format!("the attribute {} is the weight", quote(WEIGHTS[at])))
+        let numeric_values = values(1).filter(|text| is_number(text.trim())).count();
+        let attribute = match values(0).next() {
+            Some(_) => {
+                self.unused.add(WEIGHTS[1], numeric_values);
+                Some(0)
             }
-            (None, Some(name)) => notes.push(format!(
-                "every weight is 1; to use the attribute {}, name it weight",
-                quote(name)
-            )),
-            (None, None) => {}
-        }
+            None => (numeric_values > 0).then_some(1),
+        };
+        self.unused.describe(attribute.map(|at| WEIGHTS[at]), notes);
         attribute
     }
 }

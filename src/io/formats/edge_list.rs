@@ -1,32 +1,36 @@
 //! Edge lists: SNAP, KONECT, NetworkX, CSV and TSV.
 
+use super::dictionary::{self, is_dictionary};
 use crate::io::edges::Listing;
-use crate::io::error::{Error, Result, quote};
-use crate::io::table::edge_columns::{self, Columns, konect_kind};
-use crate::io::table::rows::Row;
+use crate::io::edges::attributes::Network;
+use crate::io::error::{Error, ErrorKind, Result, count, quote};
+use crate::io::table::edge_columns::{self, Columns, Reason, konect_kind};
+use crate::io::table::relation::Relations;
+use crate::io::table::rows::{Row, Separator};
 use crate::io::table::{Table, wrong_width};
 use crate::io::text::names::Numbering;
-use crate::io::text::number::{Numbers, index, is_number};
+use crate::io::text::number::{index, is_missing, is_number, is_spreadsheet_error};
 use crate::io::text::starts_with_any_case;
 
-/// `sure` says that the table is an edge list, whatever else it looks like.
-pub(crate) fn read(mut table: Table, sure: bool, notes: &mut Vec<String>) -> Result<Listing> {
+pub(crate) fn read(mut table: Table, reason: Reason, notes: &mut Vec<String>) -> Result<Listing> {
     let kind = konect_kind(&table);
     let says_directed = table.comments().any(|line| starts_with_any_case(line, "directed"));
     let declared = declared_edges(&table);
-    let columns = edge_columns::find(&mut table, sure, notes)?;
+    let columns = edge_columns::find(&mut table, reason, notes)?;
     let mut listing = Listing::default();
     listing.directed = says_directed || kind == Some("asym");
     if kind == Some("bip") {
         notes.push("the graph is bipartite, so names get the prefix L or R by their column".into());
     }
-    let (mut numbering, mut numbers) = (Numbering::new(table.text.len()), table.numbers());
-    let (mut row, mut found, mut repeated_header) = (Row::default(), 0, None);
+    let (mut numbering, mut numbers) =
+        (Numbering::for_edges(table.text.len(), table.hints.exact_names), table.numbers());
+    let (mut row, mut found, mut repeated_headers) = (Row::default(), 0, Vec::new());
+    let (mut network, mut relations) = (Network::default(), Relations::default());
     while table.rows.read(&mut row)? {
         if columns.header.first().is_some_and(|name| name == row.get(0) && !is_number(name))
             && row.cells().eq(&columns.header)
         {
-            repeated_header.get_or_insert(row.line);
+            repeated_headers.push(row.line);
             continue;
         }
         let [from, to] = ends(&row, &columns)?;
@@ -36,20 +40,37 @@ pub(crate) fn read(mut table: Table, sure: bool, notes: &mut Vec<String>) -> Res
             (numbering.place(from), numbering.place(to))
         };
         let cell = columns.weight.map_or("", |column| row.get(column));
-        listing.push(from, to, weight(cell, row.line, &mut numbers)?, row.line);
+        if is_dictionary(cell) {
+            network.push([from, to], &dictionary::numeric(cell, row.line, &mut numbers)?, row.line);
+        } else {
+            let weight = (!cell.is_empty()).then(|| numbers.read(cell, row.line));
+            let weight = weight.transpose().map_err(|error| not_a_weight(error, cell, &table))?;
+            listing.push(from, to, weight, row.line);
+        }
+        if let Some(at) = columns.relation {
+            relations.add(row.get(at), 1);
+        }
         listing.directed |=
             columns.direction.is_some_and(|at| row.get(at).eq_ignore_ascii_case("directed"));
         found += 1;
     }
     numbers.finish(notes)?;
+    network.add_to(&mut listing, notes);
+    relations.describe(notes);
+    numbering.describe(notes);
     // Some SNAP files count each edge in both directions, and list it in one.
     if let Some(declared) = declared.filter(|&declared| found < declared && 2 * found != declared) {
         let cause = format!("a comment declares {declared} edges, but the file holds {found}");
         return Err(Error::malformed(row.line, cause)
             .advise("check that it is not cut short, or remove the comment"));
     }
-    table.rows.note_doubts(notes);
-    notes.extend(repeated_header.map(|line| format!("skipped the header again on line {line}")));
+    table.rows.describe(notes);
+    notes.extend(repeated_headers.first().map(|line| {
+        format!(
+            "skipped {} of the header, from line {line}",
+            count(repeated_headers.len(), "repeat")
+        )
+    }));
     if columns.header.is_empty() {
         note_size_line(&table.sample[0], numbering.names.len(), found, notes);
     }
@@ -73,11 +94,13 @@ fn note_size_line(first: &Row, vertices: usize, rows: usize, notes: &mut Vec<Str
 /// Among numbers, a name such as `NA` or `7.0` is more likely a slip than a vertex.
 fn note_stray_name(names: &[String], notes: &mut Vec<String>) {
     let mut strays = names.iter().filter(|name| index(name).is_none());
-    if let Some(name) = strays.next().filter(|_| 2 * strays.count() < names.len() - 1) {
+    if let Some(name) = strays.next().filter(|_| 2 * strays.count() + 1 < names.len()) {
         notes.push(format!(
             "{} is a vertex among plain numbers; names are compared as text",
             quote(name)
         ));
+    } else if let Some(name) = names.iter().find(|name| is_missing(name)) {
+        notes.push(format!("{} is read as a vertex, not as a missing value", quote(name)));
     }
 }
 
@@ -103,18 +126,20 @@ pub(crate) fn ends<'r>(row: &'r Row, columns: &Columns) -> Result<[&'r str; 2]> 
             Error::malformed(row.line, "an edge needs two vertices, but this row lacks one");
         return Err(error.advise("complete the row, or begin it with # to skip it"));
     }
+    if let Some(end) = ends.iter().find(|end| is_spreadsheet_error(end) && row.quoted == 0) {
+        let cause = format!("a vertex is the spreadsheet's error value {}", quote(end));
+        return Err(Error::malformed(row.line, cause).advise("correct the row, or remove it"));
+    }
     Ok(ends)
 }
 
-/// A number, or the weight in a dictionary such as `{'weight': 4}`.
-fn weight(cell: &str, line: u32, numbers: &mut Numbers) -> Result<Option<f64>> {
-    let mut number = (!cell.is_empty()).then_some(cell);
-    if cell.starts_with('{') && cell.ends_with('}') {
-        let keys = ["'weight':", "\"weight\":", "'Weight':", "'value':", "\"value\":"];
-        let after = keys.iter().find_map(|key| Some(cell.split_once(key)?.1));
-        number = after
-            .and_then(|rest| rest.split([',', '}']).next())
-            .map(|text| text.trim_matches([' ', '\'', '"']));
+/// Between spaces, a word in the place of a weight is likely the rest of a name.
+fn not_a_weight(error: Error, cell: &str, table: &Table) -> Error {
+    let is_word = cell.starts_with(char::is_alphabetic) && !is_missing(cell);
+    if table.separator != Separator::Space || !is_word {
+        return error;
     }
-    number.map(|text| numbers.read(text, line)).transpose()
+    Error::new(ErrorKind::Malformed, error.cause())
+        .at(error.line().unwrap_or(0) as u32)
+        .advise("if names have spaces in them, separate the columns by commas or tabs")
 }

@@ -2,10 +2,12 @@
 
 use std::borrow::Cow;
 
-use super::attributed::{Attributed, LABELS, Values, WEIGHTS, rank};
+use super::attributed::{Attributed, LABELS, Values};
 use crate::io::edges::Listing;
+use crate::io::edges::attributes::{WEIGHTS, rank};
 use crate::io::error::{Error, Result, quote};
 use crate::io::limits;
+use crate::io::text::entities::unescape;
 use crate::io::text::number::is_number;
 
 enum Token<'a> {
@@ -53,9 +55,10 @@ impl<'a> Parser<'a> {
                     (end + 2, Token::Quoted(&self.rest[1..=end]))
                 }
                 Some(_) => {
-                    let end = until(
-                        self.rest.find(|c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"')),
-                    );
+                    let end =
+                        until(self.rest.find(|c: char| {
+                            c.is_ascii_whitespace() || matches!(c, '[' | ']' | '"')
+                        }));
                     (end, Token::Word(&self.rest[..end]))
                 }
             };
@@ -89,9 +92,7 @@ impl<'a> Parser<'a> {
                 Value::List
             }
             Token::Word(text) => Value::Text(text.into()),
-            Token::Quoted(text) => {
-                Value::Text(quick_xml::escape::unescape(text).unwrap_or(text.into()))
-            }
+            Token::Quoted(text) => Value::Text(unescape(text)),
             Token::Close | Token::End => {
                 return Err(Error::malformed(
                     self.line,
@@ -153,12 +154,7 @@ impl<'a> Parser<'a> {
                 Value::List if is("edge") => {
                     let [[from, to], weights] =
                         self.record(["source", "target"], WEIGHTS, |key, text| {
-                            if graph.unused.is_none()
-                                && !["id", "key", "label"].contains(&key)
-                                && is_number(text)
-                            {
-                                graph.unused = Some(key.to_owned());
-                            }
+                            graph.unused.add(key, is_number(text).into());
                         })?;
                     graph.add_edge([from.as_deref(), to.as_deref()], weights, line)?;
                 }

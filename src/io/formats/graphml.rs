@@ -1,11 +1,13 @@
-//! GraphML. Only XML's five own entities and character references are ever expanded.
+//! GraphML.
 
 use std::collections::HashMap;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::attributed::{Attributed, LABELS, Values, WEIGHTS, rank};
+use super::attributed::{Attributed, LABELS, Values};
+use super::xml::{broken, text_of};
 use crate::io::edges::Listing;
+use crate::io::edges::attributes::{WEIGHTS, rank};
 use crate::io::error::{Error, Result, quote};
 use crate::io::limits;
 use crate::io::text::number::index;
@@ -33,6 +35,8 @@ enum Open {
 struct Parser {
     open: Vec<Open>,
     keys: HashMap<String, Roles>,
+    /// For each numeric key of edges that is no weight, its name and its number of uses.
+    numeric_keys: HashMap<String, (String, usize)>,
     defaults: [Values<'static>; 2],
     graph: Attributed<'static>,
     graphs: usize,
@@ -110,11 +114,11 @@ impl Parser {
         let (name, owner) = (name.as_ref().unwrap_or(&id), owner.as_deref().unwrap_or("all"));
         let role = |names, of| rank(names, name).filter(|_| owner == of || owner == "all");
         let roles = [role(LABELS, "node"), role(WEIGHTS, "edge")];
-        if owner == "edge"
+        if matches!(owner, "edge" | "all")
             && matches!(kind.as_deref(), Some("int" | "long" | "float" | "double"))
             && roles[EDGE].is_none()
         {
-            self.graph.unused.get_or_insert_with(|| name.clone());
+            self.numeric_keys.insert(id.clone(), (name.clone(), 0));
         }
         // Some programs use one id for a key of nodes and a key of edges.
         let known = self.keys.entry(id).or_default();
@@ -122,8 +126,11 @@ impl Parser {
         Ok(Open::Key(roles))
     }
 
-    fn data(&self, tag: &BytesStart, owner: usize) -> Result<Open> {
+    fn data(&mut self, tag: &BytesStart, owner: usize) -> Result<Open> {
         let [key] = self.attributes(tag, ["key"])?.map(Option::unwrap_or_default);
+        if let Some((_, uses)) = self.numeric_keys.get_mut(&key).filter(|_| owner == EDGE) {
+            *uses += 1;
+        }
         let undeclared = || rank([LABELS, WEIGHTS][owner], &key);
         let role = self.keys.get(&key).map_or_else(undeclared, |roles| roles[owner]);
         Ok(role.map_or(Open::Ignored, |at| Open::Data(at, String::new())))
@@ -160,33 +167,19 @@ impl Parser {
         let Some(Open::Data(_, text) | Open::Default(_, text)) = self.open.last_mut() else {
             return Ok(());
         };
-        let raw = String::from_utf8_lossy(event);
-        if let Event::GeneralRef(_) = event {
-            let reference = format!("&{raw};");
-            text.push_str(
-                &quick_xml::escape::unescape(&reference)
-                    .map_err(|error| broken(self.line, error))?,
-            );
-        } else {
-            text.push_str(&raw);
-        }
+        text.push_str(&text_of(event, self.line)?);
         Ok(())
     }
-}
-
-fn broken(line: u32, error: impl ToString) -> Error {
-    let cause: String = error.to_string().chars().take(200).collect();
-    Error::malformed(line, format!("the XML cannot be read: {cause}"))
-        .advise("check that the file is whole, and defines no entities of its own")
 }
 
 pub(crate) fn read(text: &str, notes: &mut Vec<String>) -> Result<Listing> {
     let mut xml = quick_xml::Reader::from_str(text);
     xml.config_mut().expand_empty_elements = true;
     xml.config_mut().allow_dangling_amp = true;
-    let (open, keys, defaults) = Default::default();
+    let (open, keys, numeric_keys, defaults) = Default::default();
     let graph = Attributed::new(text.len());
-    let mut parser = Parser { open, keys, defaults, graph, graphs: 0, nested: false, line: 1 };
+    let mut parser =
+        Parser { open, keys, numeric_keys, defaults, graph, graphs: 0, nested: false, line: 1 };
     let mut counted = 0;
     loop {
         let position = (xml.buffer_position() as usize).clamp(counted, text.len());
@@ -203,6 +196,9 @@ pub(crate) fn read(text: &str, notes: &mut Vec<String>) -> Result<Listing> {
             Event::Eof => return Err(broken(parser.line, "an element is never closed")),
             _ => {}
         }
+    }
+    for (name, uses) in parser.numeric_keys.values() {
+        parser.graph.unused.add(name, *uses);
     }
     if parser.graphs > 1 {
         notes.push(format!("the file has {} graphs; only the first is read", parser.graphs));

@@ -32,20 +32,38 @@ impl<'a> Npy<'a> {
         Some(Self { descr, by_columns: after("fortran_order")?.starts_with("True"), shape, data })
     }
 
-    /// The entries in the order in which they are stored.
-    pub(crate) fn values(&self) -> Result<Values<'a>> {
+    fn kind(&self) -> Option<(Kind, usize)> {
         let code = self.descr.trim_start_matches(['<', '>', '|', '=']);
         let kind = match code {
             "b1" | "u1" | "u2" | "u4" | "u8" => Kind::Unsigned,
             "i1" | "i2" | "i4" | "i8" => Kind::Signed,
             "f2" | "f4" | "f8" => Kind::Real,
             "c8" | "c16" => Kind::Complex,
-            _ => {
-                let held = quote(self.descr);
-                return Err(fault(format!("the array holds {held}, not plain numbers")));
-            }
+            _ => return None,
         };
-        let size = index(&code[1..]).unwrap_or(1);
+        Some((kind, index(&code[1..])?))
+    }
+
+    pub(crate) fn is_matrix(&self) -> bool {
+        self.kind().is_some()
+            && matches!(self.shape[..], [1..=usize::MAX] | [1..=usize::MAX, 1..=usize::MAX])
+    }
+
+    /// Where the entry with these indices is among the [`values`](Self::values), if there is one.
+    pub(crate) fn place(&self, indices: &[usize]) -> Option<usize> {
+        let mut sides = indices.iter().zip(&self.shape);
+        let step = |place: usize, (&at, &side): (&usize, &usize)| {
+            place.checked_mul(side)?.checked_add(at).filter(|_| at < side)
+        };
+        let place =
+            if self.by_columns { sides.try_rfold(0, step) } else { sides.try_fold(0, step) };
+        place.filter(|_| indices.len() == self.shape.len())
+    }
+
+    /// The entries in the order in which they are stored.
+    pub(crate) fn values(&self) -> Result<Values<'a>> {
+        let other = || fault(format!("the array holds {}, not plain numbers", quote(self.descr)));
+        let (kind, size) = self.kind().ok_or_else(other)?;
         let declared = self.shape.iter().fold(1usize, |count, &side| count.saturating_mul(side));
         if declared.saturating_mul(size) != self.data.len() {
             let held = self.data.len() / size;

@@ -5,6 +5,8 @@ use std::iter::Peekable;
 use crate::io::edges::Listing;
 use crate::io::error::{Error, Result, quote};
 use crate::io::limits;
+use crate::io::table::relation::Relations;
+use crate::io::text::entities::unescape;
 use crate::io::text::names::labels_or_ids;
 use crate::io::text::number::{Numbers, index, is_number, vertex};
 use crate::io::text::{Lines, starts_with_any_case};
@@ -19,6 +21,9 @@ struct Parser<'a> {
     lines: Peekable<Lines<'a>>,
     listing: Listing,
     numbers: Numbers,
+    relations: Relations,
+    /// The edges of the current section that named a relation of their own.
+    own_relations: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -30,15 +35,15 @@ impl<'a> Parser<'a> {
     fn names(&mut self, notes: &mut Vec<String>) -> Result<Option<Vec<String>>> {
         let (n, mut labels) = (self.listing.vertices, Vec::new());
         while let Some((line, text)) = self.line() {
-            let (number, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
+            let (number, rest) = text.split_once([' ', '\t']).unwrap_or((text, ""));
             let (place, rest) = (vertex(number, n, line)? as usize, rest.trim_start());
             let unclosed = || Error::malformed(line, "a quote is never closed").advise("close it");
             let label = match rest.strip_prefix('"') {
                 Some(quoted) => Some(quoted.split_once('"').ok_or_else(unclosed)?.0),
-                None => rest.split_whitespace().next(),
+                None => rest.split_ascii_whitespace().next(),
             };
             labels.resize(n, None);
-            if labels[place].replace(label.unwrap_or("").to_owned()).is_some() {
+            if labels[place].replace(unescape(label.unwrap_or("")).into_owned()).is_some() {
                 return Err(Error::malformed(line, format!("vertex {number} is listed twice"))
                     .advise("remove one"));
             }
@@ -50,7 +55,11 @@ impl<'a> Parser<'a> {
     fn pairs(&mut self, declared: Option<usize>, start: u32) -> Result<()> {
         let (n, mut found) = (self.listing.vertices, 0);
         while let Some((line, text)) = self.line() {
-            let mut words = text.split_whitespace();
+            let mut words = text.split_whitespace().peekable();
+            if let Some(relation) = words.next_if(|word| word.ends_with(':')) {
+                self.relations.add(relation.trim_end_matches(':'), 1);
+                self.own_relations += 1;
+            }
             let [from, to] = [(); 2].map(|()| vertex(words.next().unwrap_or(""), n, line));
             // Drawing options, as in `c Blue`, and times, as in `[1-4]`, may follow at once.
             let third = words.next().filter(|word| {
@@ -101,6 +110,12 @@ impl<'a> Parser<'a> {
     }
 }
 
+/// The relation in a heading such as `*Arcs :2 "dislikes"`: its name, else its number.
+fn relation(heading: &str) -> &str {
+    let Some((_, numbered)) = heading.split_once(':') else { return "unnamed" };
+    numbered.split('"').nth(1).unwrap_or(numbered.trim())
+}
+
 fn miscount(line: u32, declared: usize, found: usize) -> Error {
     Error::malformed(
         line,
@@ -119,7 +134,8 @@ pub(crate) fn read(text: &str, notes: &mut Vec<String>) -> Result<Listing> {
     let n = sizes.next().unwrap_or(0);
     let first_mode = sizes.next().filter(|&size| 0 < size && size < n);
     limits::check_vertices(n, text.len(), line)?;
-    let mut parser = Parser { lines, listing: Listing::default(), numbers: Numbers::default() };
+    let (listing, numbers, relations) = Default::default();
+    let mut parser = Parser { lines, listing, numbers, relations, own_relations: 0 };
     parser.listing.vertices = n;
     parser.listing.names = parser.names(notes)?;
     while let Some((line, heading)) = parser.lines.next() {
@@ -140,9 +156,12 @@ pub(crate) fn read(text: &str, notes: &mut Vec<String>) -> Result<Listing> {
                 return Err(error.advise("use *Edges, *Arcs, *Edgeslist, *Arcslist or *Matrix"));
             }
         }
-        parser.listing.directed |=
-            section.starts_with("*arcs") && parser.listing.ends.len() > before;
+        let edges = parser.listing.ends.len() - before;
+        parser.listing.directed |= section.starts_with("*arcs") && edges > 0;
+        let own = std::mem::take(&mut parser.own_relations);
+        parser.relations.add(relation(heading), edges.saturating_sub(own));
     }
+    parser.relations.describe(notes);
     parser.numbers.finish(notes)?;
     Ok(parser.listing)
 }

@@ -27,6 +27,10 @@ impl Values<'_> {
         self.bytes.len() / self.size
     }
 
+    pub(crate) fn into_owned(self) -> Values<'static> {
+        Values { bytes: self.bytes.into_owned().into(), ..self }
+    }
+
     pub(crate) fn get(&self, place: usize) -> Complex<f64> {
         let bytes = &self.bytes[place * self.size..][..self.size];
         if self.kind == Kind::Complex {

@@ -5,13 +5,17 @@ use std::path::Path;
 
 use crate::Graph;
 use crate::io::edges::{Listing, keep_components};
-use crate::io::error::Result;
+use crate::io::error::{Error, Result};
 use crate::io::format::Format;
-use crate::io::formats::{Content, edge_list, gml, graphml, matrix_market, metis, pajek};
+use crate::io::formats::array::Array;
+use crate::io::formats::{
+    Content, Want, edge_list, gml, graphml, matrix_market, metis, pajek, sif,
+};
 use crate::io::reader::{Reader, Reading};
 use crate::io::source::{self, Source};
-use crate::io::table::Table;
+use crate::io::table::edge_columns::Reason;
 use crate::io::table::layout::{self, Layout};
+use crate::io::table::{Hints, Table};
 use crate::io::text::Lines;
 
 /// Reads a graph in any [`Format`], gzipped or not. [`Reader`] has options, and gives the notes.
@@ -33,7 +37,7 @@ impl Reader {
 
     /// Reads a graph from the content of a file.
     pub fn read_bytes(&self, bytes: &[u8]) -> Result<Reading<Graph>> {
-        self.parse(Source::from(&*source::unpack(bytes)?))
+        source::with_bytes(bytes, |source| self.parse(source))
     }
 
     /// Reads a graph from a stream, to its end.
@@ -43,9 +47,9 @@ impl Reader {
 
     fn parse(&self, source: Source) -> Result<Reading<Graph>> {
         let mut notes = Vec::new();
-        let (listing, format) = self.list(source, &mut notes)?;
+        let (listing, format) = self.list(source, self.hints(), &mut notes)?;
         if listing.vertices == 0 {
-            let error = crate::io::Error::malformed(0, "the file has no vertices");
+            let error = Error::malformed(0, "the file has no vertices");
             return Err(error.advise("check how it was made"));
         }
         self.finish(listing, format, notes)
@@ -62,54 +66,89 @@ impl Reader {
         Ok(Reading::new(graph, format, &notes))
     }
 
-    /// The format is the one given, else the one that the content announces, else the one that the
-    /// extension suggests, else the one that fits.
     pub(super) fn list(
         &self,
         source: Source,
+        hints: Hints,
         notes: &mut Vec<String>,
     ) -> Result<(Listing, Format)> {
-        let text = match Content::open(source, self.format, notes)? {
-            Content::Array(array, format) => return Ok((array.into_listing()?, format)),
-            Content::Text(text) => text,
-        };
-        let text = &*text;
+        match Content::open(source, self.format, Want::Square, notes)? {
+            Content::Array(array, format) => Ok((array.into_listing()?, format)),
+            Content::Columns(columns) => {
+                Ok((Array::from_columns(&columns, notes)?.into_listing()?, Format::Arff))
+            }
+            Content::Sheet(csv) => {
+                let table = Table::open(&csv, hints.for_sheet(), notes)?;
+                let (listing, _) = from_table(table, self.format, Reason::Told, notes)?;
+                Ok((listing, Format::Xlsx))
+            }
+            Content::Text(text) => self.list_text(&text, source.extension, hints, notes),
+        }
+    }
+
+    /// The format is the one given, else the one that the content announces, else the one that the
+    /// extension suggests, else the one that fits.
+    fn list_text(
+        &self,
+        text: &str,
+        extension: &str,
+        mut hints: Hints,
+        notes: &mut Vec<String>,
+    ) -> Result<(Listing, Format)> {
+        let is_witness = Format::is_witness(text);
+        hints.exact_names |= is_witness;
+        let known = self.format.or(is_witness.then_some(Format::EdgeList));
         // Plain edge lists are also named `.net`.
         let is_pajek = || Lines::new(text).any(|(_, line)| pajek::is_start(line));
-        let suggested = || source.suggested.filter(|&format| format != Format::Pajek || is_pajek());
-        let Some(format) = self.format.or_else(|| Format::announced_by(text)).or_else(suggested)
-        else {
-            return by_fit(text, notes);
-        };
-        let listing = match format {
-            Format::MatrixMarket => matrix_market::read(text, notes),
-            Format::Gml => gml::read(text, notes),
-            Format::GraphMl => graphml::read(text, notes),
-            Format::Pajek => pajek::read(text, notes),
-            Format::Metis => metis::read(text, notes),
-            Format::Matrix => {
-                let table = Table::open(text, notes)?;
-                let layout = Layout::required(&table)?;
-                layout::read(table, layout, notes)
+        let suggested =
+            || Format::suggested_by(extension).filter(|&x| x != Format::Pajek || is_pajek());
+        let fits_sif = || sif::is_plausible(text).then_some(Format::Sif);
+        let format =
+            known.or_else(|| Format::announced_by(text)).or_else(suggested).or_else(fits_sif);
+        let (listing, format) = match format {
+            Some(format @ Format::MatrixMarket) => (matrix_market::read(text, notes), format),
+            Some(format @ Format::Gml) => (gml::read(text, notes), format),
+            Some(format @ Format::GraphMl) => (graphml::read(text, notes), format),
+            Some(format @ Format::Pajek) => (pajek::read(text, notes), format),
+            Some(format @ Format::Metis) => (metis::read(text, notes), format),
+            Some(format @ Format::Sif) => (sif::read(text, hints, notes), format),
+            _ => {
+                if format.is_none()
+                    && let Some(listing) = metis_by_fit(text, hints, notes)
+                {
+                    return Ok((listing, Format::Metis));
+                }
+                let reason = if known.is_some() { Reason::Told } else { Reason::Named };
+                return from_table(Table::open(text, hints, notes)?, format, reason, notes);
             }
-            _ => edge_list::read(Table::open(text, notes)?, true, notes),
         };
         Ok((listing?, format))
     }
 }
 
-fn by_fit(text: &str, notes: &mut Vec<String>) -> Result<(Listing, Format)> {
-    let mut metis_notes =
+fn metis_by_fit(text: &str, hints: Hints, notes: &mut Vec<String>) -> Option<Listing> {
+    let mut found =
         vec!["the lines fit a METIS header, and are read so; --format overrules that".into()];
-    if metis::is_plausible(text)
-        && let Ok(listing) = metis::read(text, &mut metis_notes)
-    {
-        notes.append(&mut metis_notes);
-        return Ok((listing, Format::Metis));
-    }
-    let table = Table::open(text, notes)?;
-    Ok(match Layout::detect(&table)? {
+    let is_plausible = hints.header.is_none() && metis::is_plausible(text);
+    let listing = is_plausible.then(|| metis::read(text, &mut found))?.ok()?;
+    notes.append(&mut found);
+    Some(listing)
+}
+
+/// `reason` is why the table is an edge list, if that is its `format`.
+fn from_table(
+    table: Table,
+    format: Option<Format>,
+    reason: Reason,
+    notes: &mut Vec<String>,
+) -> Result<(Listing, Format)> {
+    let (layout, reason) = match format {
+        Some(Format::EdgeList) => (None, reason),
+        Some(Format::Matrix) => (Some(Layout::required(&table)?), reason),
+        _ => (Layout::detect(&table)?, Reason::Guessed),
+    };
+    Ok(match layout {
         Some(layout) => (layout::read(table, layout, notes)?, Format::Matrix),
-        None => (edge_list::read(table, false, notes)?, Format::EdgeList),
+        None => (edge_list::read(table, reason, notes)?, Format::EdgeList),
     })
 }

@@ -1,48 +1,74 @@
 //! One view of every format that holds a matrix of numbers.
 
+use std::path::Path;
+
 use nalgebra::{Complex, ComplexField};
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
 use crate::io::error::{Error, ErrorKind, Result, count};
 use crate::io::format::Format;
-use crate::io::formats::Content;
-use crate::io::formats::array::{Array, Entry};
+use crate::io::formats::array::{Array, Entry, side};
 use crate::io::formats::matrix_market::Market;
-use crate::io::table::Table;
+use crate::io::formats::{Content, Want};
+use crate::io::reader::Reading;
+use crate::io::source;
 use crate::io::table::layout::Layout;
+use crate::io::table::{Hints, Table};
 
 pub(super) enum Grid<'a> {
     Array(&'a Array<'a>, Format),
     Market(Market<'a>),
-    Table(Table<'a>, Layout),
+    Table(Box<Table<'a>>, Layout, Format),
+}
+
+/// Hands the file's matrix to `read`. In a text table, the shape that is wanted helps to find it.
+pub(super) fn with_grid<T>(
+    path: &Path,
+    want: Want,
+    hints: Hints,
+    read: impl FnOnce(Grid, &mut Vec<String>) -> Result<T>,
+) -> Result<Reading<T>> {
+    source::with_file(path, |source| {
+        let mut notes = Vec::new();
+        let mut content = Content::open(source, None, want, &mut notes)?;
+        if let Content::Columns(columns) = &content {
+            content = Content::Array(Array::from_columns(columns, &mut notes)?, Format::Arff);
+        }
+        let grid = Grid::open(&content, want, hints, &mut notes)?;
+        let (format, (rows, columns)) = (grid.format(), grid.shape());
+        if want == Want::Square {
+            side(rows, columns).map_err(|error| error.advise("give a square matrix"))?;
+        }
+        Ok(Reading::new(read(grid, &mut notes)?, format, &notes))
+    })
 }
 
 impl<'a> Grid<'a> {
-    /// `lay_out` finds the numbers in a text table.
     pub(super) fn open(
         content: &'a Content,
-        lay_out: fn(&Table) -> Result<Layout>,
+        want: Want,
+        hints: Hints,
         notes: &mut Vec<String>,
     ) -> Result<Self> {
-        let grid = match content {
-            Content::Array(array, format) => Self::Array(array, *format),
+        let (text, hints, format) = match content {
+            Content::Array(array, format) => return Self::Array(array, *format).not_empty(),
+            Content::Sheet(csv) => (csv.as_str(), hints.for_sheet(), Format::Xlsx),
             Content::Text(text) => match Format::announced_by(text) {
-                Some(Format::MatrixMarket) => Self::Market(Market::open(text)?),
-                Some(format) => {
-                    let cause = format!("the file is a graph ({format}), not a matrix");
-                    return Err(Error::malformed(0, cause).advise("give Matrix Market or a table"));
-                }
-                None => {
-                    let table = Table::open(text, notes)?;
-                    let layout = lay_out(&table)?;
-                    Self::Table(table, layout)
-                }
+                Some(Format::MatrixMarket) => return Self::Market(Market::open(text)?).not_empty(),
+                Some(format) => return Err(no_matrix(format)),
+                None => (&**text, hints, Format::Matrix),
             },
+            Content::Columns(_) => return Err(no_matrix(Format::Arff)),
         };
-        grid.not_empty()
+        let table = Table::open(text, hints, notes)?;
+        let layout = match want {
+            Want::Square => Layout::required(&table)?,
+            Want::AnyShape => Layout::of_any_shape(&table)?,
+        };
+        Self::Table(Box::new(table), layout, format).not_empty()
     }
 
-    pub(super) fn not_empty(self) -> Result<Self> {
+    fn not_empty(self) -> Result<Self> {
         let (rows, columns) = self.shape();
         if rows.min(columns) > 0 {
             return Ok(self);
@@ -55,15 +81,14 @@ impl<'a> Grid<'a> {
         match self {
             Self::Array(array, _) => (array.rows, array.columns),
             Self::Market(market) => (market.rows, market.columns),
-            Self::Table(_, layout) => layout.shape(),
+            Self::Table(_, layout, _) => layout.shape(),
         }
     }
 
     pub(super) fn format(&self) -> Format {
         match self {
-            Self::Array(_, format) => *format,
+            Self::Array(_, format) | Self::Table(.., format) => *format,
             Self::Market(_) => Format::MatrixMarket,
-            Self::Table(..) => Format::Matrix,
         }
     }
 
@@ -94,8 +119,8 @@ impl<'a> Grid<'a> {
                     }
                 })
             }
-            Self::Table(table, layout) => {
-                layout.for_each(table, notes, |row, column, real, line| {
+            Self::Table(table, layout, _) => {
+                layout.for_each(*table, notes, |row, column, real, line| {
                     visit(Entry { row, column, value: real.into(), line })
                 })
             }
@@ -120,6 +145,11 @@ impl<'a> Grid<'a> {
         note_repeats(entries.nnz() - matrix.nnz(), notes);
         Ok(matrix)
     }
+}
+
+fn no_matrix(format: Format) -> Error {
+    Error::malformed(0, format!("the file is a graph ({format}), not a matrix or a table"))
+        .advise("read it as a graph, or save its numbers as CSV or Matrix Market")
 }
 
 pub(super) fn note_repeats(repeats: usize, notes: &mut Vec<String>) {

@@ -5,13 +5,13 @@ use std::path::Path;
 use nalgebra::{Complex, DMatrix};
 use nalgebra_sparse::CsrMatrix;
 
-use super::grid::{Grid, bad_entry, note_repeats};
+use super::grid::{bad_entry, note_repeats, with_grid};
 use crate::io::error::Result;
-use crate::io::formats::Content;
-use crate::io::formats::array::{Entry, side};
+use crate::io::formats::Want;
+use crate::io::formats::array::Entry;
+use crate::io::limits;
 use crate::io::reader::Reading;
-use crate::io::table::layout::Layout;
-use crate::io::{limits, source};
+use crate::io::table::Hints;
 
 /// Reads a square matrix of up to 5,000 rows from any format that holds a matrix.
 ///
@@ -24,22 +24,18 @@ use crate::io::{limits, source};
 /// # Ok::<(), nearflow::io::Error>(())
 /// ```
 pub fn read_matrix(path: impl AsRef<Path>) -> Result<Reading<DMatrix<Complex<f64>>>> {
-    source::with_file(path.as_ref(), |source| {
-        let mut notes = Vec::new();
-        let content = Content::open(source, None, &mut notes)?;
-        let grid = Grid::open(&content, Layout::required, &mut notes)?;
-        let (format, (rows, columns)) = (grid.format(), grid.shape());
-        let n = side(rows, columns).map_err(|error| error.advise("give a square matrix"))?;
+    with_grid(path.as_ref(), Want::Square, Hints::default(), |grid, notes| {
+        let (n, _) = grid.shape();
         limits::check("rows of a dense matrix", n, limits::DENSE_ROWS, 0)?;
         let (mut matrix, mut repeats) = (DMatrix::zeros(n, n), 0);
-        grid.for_each(&mut notes, &mut |entry| {
+        grid.for_each(notes, &mut |entry| {
             let sum: &mut Complex<f64> = &mut matrix[(entry.row, entry.column)];
             repeats += usize::from(*sum != Complex::ZERO);
             *sum = finite(&Entry { value: *sum + entry.value, ..entry })?;
             Ok(())
         })?;
-        note_repeats(repeats, &mut notes);
-        Ok(Reading::new(matrix, format, &notes))
+        note_repeats(repeats, notes);
+        Ok(matrix)
     })
 }
 
@@ -54,17 +50,13 @@ pub fn read_matrix(path: impl AsRef<Path>) -> Result<Reading<DMatrix<Complex<f64
 /// # Ok::<(), nearflow::io::Error>(())
 /// ```
 pub fn read_sparse_matrix(path: impl AsRef<Path>) -> Result<Reading<CsrMatrix<Complex<f64>>>> {
-    source::with_file(path.as_ref(), |source| {
-        let mut notes = Vec::new();
-        let content = Content::open(source, None, &mut notes)?;
-        let grid = Grid::open(&content, Layout::of_any_shape, &mut notes)?;
-        let format = grid.format();
-        let matrix = grid.into_sparse(&mut notes, finite)?;
+    with_grid(path.as_ref(), Want::AnyShape, Hints::default(), |grid, notes| {
+        let matrix = grid.into_sparse(notes, finite)?;
         // Repeats can add up to infinity, or cancel.
         for (row, column, &value) in matrix.triplet_iter() {
             finite(&Entry { row, column, value, line: 0 })?;
         }
-        Ok(Reading::new(matrix.filter(|_, _, value| *value != Complex::ZERO), format, &notes))
+        Ok(matrix.filter(|_, _, value| *value != Complex::ZERO))
     })
 }
 

@@ -4,17 +4,17 @@ use std::path::Path;
 
 use nalgebra::Complex;
 
+use super::grid::Grid;
 use crate::Graph;
 use crate::io::error::{Error, ErrorKind, Result, quote};
 use crate::io::format::Format;
 use crate::io::formats::edge_list;
-use crate::io::formats::matrix_market::{Market, Symmetry};
+use crate::io::formats::{Content, Want};
 use crate::io::reader::Reading;
 use crate::io::source;
-use crate::io::table::Table;
 use crate::io::table::edge_columns;
 use crate::io::table::rows::Row;
-use crate::io::text;
+use crate::io::table::{Hints, Table};
 use crate::io::text::names::Directory;
 use crate::io::text::number::{vertex, whole};
 
@@ -62,13 +62,17 @@ fn read(
 ) -> Result<Reading<Pairs>> {
     source::with_file(path, |source| {
         let (mut pairs, mut notes) = (Vec::new(), Vec::new());
-        let text = &*text::decode(source.bytes, &mut notes)?;
+        let content = Content::open(source, None, Want::Square, &mut notes)?;
         let mut add = |i, j, line| accept(i, j, line).map(|pair| pairs.push(pair));
-        let format = Format::announced_by(text).filter(|&format| format == Format::MatrixMarket);
-        if format.is_some() {
-            by_position(text, size, &mut notes, add)?;
-        } else {
-            let mut table = Table::open(text, &mut notes)?;
+        let hints = Hints::default();
+        let list = match &content {
+            Content::Sheet(csv) => Some((csv.as_str(), hints.for_sheet())),
+            Content::Text(text) if Format::announced_by(text).is_none() => Some((&**text, hints)),
+            _ => None,
+        };
+        let mut format = Format::EdgeList;
+        if let Some((text, hints)) = list {
+            let mut table = Table::open(text, hints, &mut notes)?;
             let (columns, mut row) =
                 (edge_columns::find_ends(&mut table, &mut notes)?, Row::default());
             while table.rows.read(&mut row)? {
@@ -83,33 +87,31 @@ fn read(
                 let [i, j] = [from, to].map(|name| find(name, row.line).map_err(in_pair));
                 add(i?, j?, row.line)?;
             }
-            table.rows.note_doubts(&mut notes);
+            table.rows.describe(&mut notes);
+        } else {
+            let grid = Grid::open(&content, Want::Square, hints, &mut notes)?;
+            format = grid.format();
+            by_position(grid, size, &mut notes, add)?;
         }
         pairs.sort_unstable();
         pairs.dedup();
-        Ok(Reading::new(pairs, format.unwrap_or(Format::EdgeList), &notes))
+        Ok(Reading::new(pairs, format, &notes))
     })
 }
 
 fn by_position(
-    text: &str,
+    grid: Grid,
     size: usize,
     notes: &mut Vec<String>,
     mut add: impl FnMut(usize, usize, u32) -> Result<()>,
 ) -> Result<()> {
-    let market = Market::open(text)?;
-    if market.side()? != size {
-        let cause = format!("the pattern has {} rows, but the input has {size}", market.rows);
+    let (rows, columns) = grid.shape();
+    if (rows, columns) != (size, size) {
+        let cause = format!("the pattern is {rows} by {columns}, but the input has {size} rows");
         return Err(Error::new(ErrorKind::Usage, cause).advise("give one of the same size"));
     }
-    let mirrored = market.symmetry != Symmetry::General;
-    market.for_each(notes, |entry| {
-        if entry.value != Complex::ZERO {
-            add(entry.row, entry.column, entry.line)?;
-            if mirrored {
-                add(entry.column, entry.row, entry.line)?;
-            }
-        }
-        Ok(())
+    grid.for_each(notes, &mut |entry| match entry.value == Complex::ZERO {
+        true => Ok(()),
+        false => add(entry.row, entry.column, entry.line),
     })
 }

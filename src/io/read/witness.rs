@@ -6,7 +6,8 @@ use crate::Graph;
 use crate::io::choices::Negative;
 use crate::io::error::{Error, ErrorKind, Result};
 use crate::io::reader::Reader;
-use crate::io::source;
+use crate::io::source::{self, Source};
+use crate::io::table::Hints;
 use crate::io::text::names::Directory;
 use crate::io::write::witness::LISTS;
 
@@ -24,7 +25,9 @@ pub fn read_witness(path: impl AsRef<Path>, graph: &Graph) -> Result<Vec<f64>> {
         {
             return Ok(Vec::new());
         }
-        let (listing, _) = Reader::new().list(source.bytes.into(), notes)?;
+        let by_content = Source { extension: "", ..source };
+        let hints = Hints { exact_names: true, ..Hints::default() };
+        let (listing, _) = Reader::new().list(by_content, hints, notes)?;
         listing.check_weights(None)?;
         let places: Vec<Option<usize>> = match &listing.names {
             Some(names) => {

@@ -1,35 +1,64 @@
 //! Bytes from a path or a stream, unpacked if they are gzipped.
 
-use std::borrow::Cow;
+pub(crate) mod unpack;
+pub(crate) mod zip;
+
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use flate2::bufread::MultiGzDecoder;
-
-use crate::io::error::{Error, ErrorKind, Result};
-use crate::io::format::Format;
-use crate::io::limits;
+use super::error::{Error, ErrorKind, Result, quote};
+use super::limits;
 
 /// A file's unpacked bytes, and what its path says about them.
 #[derive(Clone, Copy)]
 pub(crate) struct Source<'a> {
     pub(crate) bytes: &'a [u8],
-    /// The format that the extension suggests.
-    pub(crate) suggested: Option<Format>,
+    /// The size before any unpacking.
+    pub(crate) stored_size: usize,
+    /// In lower case, looking through `.gz`.
+    pub(crate) extension: &'a str,
+    /// The variable or sheet that the path names, as in `system.mat:A`.
+    pub(crate) part: Option<&'a str>,
 }
 
-impl<'a> From<&'a [u8]> for Source<'a> {
-    fn from(bytes: &'a [u8]) -> Self {
-        Self { bytes, suggested: None }
+impl Source<'_> {
+    /// For a format that holds one thing.
+    pub(crate) fn refuse_part(&self) -> Result<()> {
+        let Some(part) = self.part else { return Ok(()) };
+        let cause =
+            format!("the file has no variables or sheets, so none is named {}", quote(part));
+        Err(Error::new(ErrorKind::Usage, cause).advise("give the path alone"))
     }
 }
 
 /// Hands the file to `parse`, and puts the path into any error.
 pub(crate) fn with_file<T>(path: &Path, parse: impl FnOnce(Source) -> Result<T>) -> Result<T> {
-    let suggested = Format::suggested_by(path);
-    let parsed = load(path).and_then(|bytes| parse(Source { bytes: &unpack(&bytes)?, suggested }));
-    parsed.map_err(|error| error.in_file(path))
+    let (file, part) = split_part(path);
+    let extension = &extension(file);
+    let named = |source: Source| parse(Source { extension, part, ..source });
+    load(file).and_then(|bytes| with_bytes(&bytes, named)).map_err(|error| error.in_file(path))
+}
+
+pub(crate) fn with_bytes<T>(stored: &[u8], parse: impl FnOnce(Source) -> Result<T>) -> Result<T> {
+    let bytes = &unpack::gunzip(stored)?;
+    parse(Source { bytes, stored_size: stored.len(), extension: "", part: None })
+}
+
+/// The file and the part of it in a path such as `system.mat:A`, unless a file has that very name.
+pub(crate) fn split_part(path: &Path) -> (&Path, Option<&str>) {
+    match path.to_str().and_then(|text| text.rsplit_once(':')) {
+        Some((file, part)) if !path.exists() && Path::new(file).is_file() => {
+            (Path::new(file), Some(part))
+        }
+        _ => (path, None),
+    }
+}
+
+/// In lower case, looking through `.gz`.
+pub(crate) fn extension(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+    name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
 }
 
 fn load(path: &Path) -> Result<Vec<u8>> {
@@ -56,66 +85,4 @@ fn check_size(size: u64) -> Result<()> {
     }
     let cause = format!("the file is larger than the limit of {} bytes", limits::BYTES);
     Err(Error::new(ErrorKind::TooLarge, cause))
-}
-
-pub(crate) fn unpack(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
-    check_size(bytes.len() as u64)?;
-    let gzipped = bytes.starts_with(&[0x1f, 0x8b]);
-    let plain = if gzipped { Cow::Owned(gunzip(bytes)?) } else { Cow::Borrowed(bytes) };
-    refuse_containers(&plain)?;
-    Ok(plain)
-}
-
-fn gunzip(packed: &[u8]) -> Result<Vec<u8>> {
-    let damaged = |error: io::Error| match error.kind() {
-        io::ErrorKind::OutOfMemory => error.into(),
-        _ => Error::malformed(0, format!("the gzip data is damaged or cut short ({error})"))
-            .advise("copy or download the file again"),
-    };
-    let size = packed.len() as u64;
-    let limit = limits::BYTES.min(limits::UNPACKED_BYTES + limits::UNPACKED_RATIO * size);
-    let usual = limit.min(1_000_000 + 10 * size);
-    let (mut decoder, mut plain) = (MultiGzDecoder::new(packed), Vec::new());
-    decoder.by_ref().take(usual).read_to_end(&mut plain).map_err(damaged)?;
-    // Anything beyond a usual ratio is measured before it is stored.
-    let rest = io::copy(&mut decoder.take(limit - usual + 1), &mut io::sink()).map_err(damaged)?;
-    if rest == 0 {
-        return Ok(plain);
-    }
-    if usual + rest > limit {
-        let cause = format!("the gzip data unpacks to more than the limit of {limit} bytes");
-        return Err(
-            Error::new(ErrorKind::TooLarge, cause).advise("if it is sound, unpack it first")
-        );
-    }
-    drop(plain);
-    read_all(MultiGzDecoder::new(packed), usual + rest)
-}
-
-fn refuse_containers(bytes: &[u8]) -> Result<()> {
-    const UNPACK: &str = "unpack it first";
-    const EXPORT: &str = "export the data as CSV or Matrix Market";
-    let known: [(usize, &[u8], &str, &str); 10] = [
-        (
-            0,
-            b"PK\x03\x04",
-            "a zip archive, .npz or workbook",
-            "unpack it, or save the sheet as CSV",
-        ),
-        (0, b"\x1f\x8b", "gzipped twice", UNPACK),
-        (4, b"1AY&SY", "packed with bzip2", UNPACK),
-        (0, b"\xfd7zXZ", "packed with xz", UNPACK),
-        (0, b"\x28\xb5\x2f\xfd", "packed with zstd", UNPACK),
-        (257, b"ustar\0", "a tar archive", UNPACK),
-        (257, b"ustar  \0", "a tar archive", UNPACK),
-        (0, b"\xd0\xcf\x11\xe0", "an Excel workbook", EXPORT),
-        (0, b"MATLAB 5.0 MAT", "a MATLAB file", EXPORT),
-        (0, b"\x89HDF", "an HDF5 file", EXPORT),
-    ];
-    for (offset, magic, what, remedy) in known {
-        if bytes.get(offset..).is_some_and(|rest| rest.starts_with(magic)) {
-            return Err(Error::malformed(0, format!("the file is {what}")).advise(remedy));
-        }
-    }
-    Ok(())
 }

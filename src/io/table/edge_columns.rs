@@ -1,50 +1,27 @@
 //! Which columns of an edge list hold the two ends and the weight.
 
+use std::collections::HashSet;
+
+use super::edge_names::{RELATIONS, WEIGHTS, named_ends};
+use super::header::{FirstRow, is_numeric};
+use super::relation::stands_between;
 use super::rows::{Row, Separator};
 use super::{Table, folded, names_an_index};
-use crate::io::error::{Error, ErrorKind, Result, quote};
-use crate::io::text::number::{is_missing, is_number, value};
+use crate::io::error::{Error, ErrorKind, Result, count, first_few, quote};
+use crate::io::text::number::{index, is_number, value};
 
-/// Headers of the two ends. The first two are never taken for the names of vertices.
-const ENDS: [[&str; 2]; 17] = [
-    ["source", "target"],
-    ["from", "to"],
-    ["src", "dst"],
-    ["src", "dest"],
-    ["src", "trg"],
-    ["src", "tgt"],
-    ["source", "destination"],
-    ["origin", "destination"],
-    ["sender", "receiver"],
-    ["start", "end"],
-    ["head", "tail"],
-    ["parent", "child"],
-    ["ego", "alter"],
-    ["row", "col"],
-    ["row", "column"],
-    ["u", "v"],
-    ["i", "j"],
-];
-/// What may follow one of [`ENDS`], as in `FromNodeId`.
-const ENDINGS: [&str; 5] = ["id", "node", "nodeid", "name", "label"];
-/// Headers of the two ends when followed by 1 and 2, or by A and B.
-const STEMS: [&str; 9] =
-    ["node", "vertex", "id", "name", "protein", "gene", "item", "character", "user"];
-/// Headers of the weight, the likeliest first. All but the first two need numbers below them.
-const WEIGHTS: [&str; 11] = [
-    "weight",
-    "value",
-    "weights",
-    "edgeweight",
-    "w",
-    "strength",
-    "similarity",
-    "count",
-    "freq",
-    "frequency",
-    "score",
-];
 const IF_POINTS: &str = "; if the rows are coordinates, use --points";
+
+/// Why a table is read as an edge list.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reason {
+    /// Nothing else fits.
+    Guessed,
+    /// Its file's name suggests one.
+    Named,
+    /// The caller says so.
+    Told,
+}
 
 pub(crate) struct Columns {
     pub(crate) ends: [usize; 2],
@@ -53,131 +30,121 @@ pub(crate) struct Columns {
     pub(crate) width: usize,
     /// The column in which Gephi says `Directed`.
     pub(crate) direction: Option<usize>,
+    /// The column that gives the kind of each edge.
+    pub(crate) relation: Option<usize>,
     /// The cells of the header, if there is one.
     pub(crate) header: Vec<String>,
 }
 
-/// The columns that a header names as the two ends, unless vertices have such names.
-pub(crate) fn named_ends(table: &Table, header: &Row) -> Option<[usize; 2]> {
-    if header.cells().any(is_number) {
-        return None;
-    }
-    let names: Vec<_> = header.cells().take(1000).map(folded).collect();
-    let find = |wanted: &str| {
-        let extends =
-            |name: &String| name.strip_prefix(wanted).is_some_and(|x| ENDINGS.contains(&x));
-        names.iter().position(|name| name == wanted).or_else(|| names.iter().position(extends))
-    };
-    let below = |ends: [usize; 2]| {
-        let later = table.sample.iter().filter(|row| row.line > header.line);
-        later.flat_map(move |row| [0, ends[0], ends[1]].map(|column| row.get(column)))
-    };
-    let paired = ENDS.iter().enumerate().find_map(|(rank, [from, to])| {
-        let ends = [find(from)?, find(to)?];
-        let is_vertex = |cell| ends.iter().any(|&end| cell == header.get(end));
-        (rank < 2 || !below(ends).any(is_vertex)).then_some(ends)
-    });
-    let numbered = |stem: &&str| {
-        let ends = |[from, to]: [char; 2]| {
-            Some([find(&format!("{stem}{from}"))?, find(&format!("{stem}{to}"))?])
-        };
-        let ends = ends(['1', '2']).or_else(|| ends(['a', 'b']))?;
-        (!below(ends).any(|cell| folded(cell).starts_with(stem))).then_some(ends)
-    };
-    paired.or_else(|| STEMS.iter().find_map(numbered))
-}
-
-/// Finds the columns, and takes the header off the table. `sure` says that it is an edge list.
-pub(crate) fn find(table: &mut Table, sure: bool, notes: &mut Vec<String>) -> Result<Columns> {
-    let mut top = table
-        .sample
-        .iter()
-        .take(4)
-        .take_while(|row| row.width() == 1 || !row.cells().all(is_number));
-    let starts_with_edge = table.sample[0].width() > 1 && table.reappears(table.sample[0].get(0));
-    let titles = top.position(|row| named_ends(table, row).is_some());
-    if let Some(titles) = titles.filter(|&titles| titles == 0 || !starts_with_edge) {
+/// Finds the columns, and takes the header off the table.
+pub(crate) fn find(table: &mut Table, reason: Reason, notes: &mut Vec<String>) -> Result<Columns> {
+    if let Some(titles) = titles_above_named_ends(table) {
         (0..titles).try_for_each(|_| table.skip_title(notes))?;
         let ends = named_ends(table, &table.sample[0]);
-        let header = table.take_header(true)?;
-        return by_header(table, &header, ends, sure, notes);
+        if table.sample[0].cells().any(is_number) {
+            FirstRow::is_header(table, |_| FirstRow::LikelyHeader, "an edge", notes);
+        }
+        let header = table.take_header(true, notes)?;
+        return by_header(table, &header, ends, reason, notes);
     }
-    if has_unknown_header(table) {
-        if table.sample[0].width() >= table.width || table.starts_quoted() {
-            let header = table.take_header(true)?;
-            return by_header(table, &header, None, sure, notes);
+    if table.hints.header != Some(true)
+        && let Some(header) = table.commented_header()
+        && let Some(ends) = named_ends(table, &header)
+        && FirstRow::of_edges(table) != FirstRow::Header
+    {
+        return by_header(table, &header, Some(ends), reason, notes);
+    }
+    if FirstRow::is_header(table, FirstRow::of_edges, "an edge", notes) {
+        let first = &table.sample[0];
+        // Two words above three columns of numbers are a title rather than R's header.
+        let is_short = table.has_row_names(first)
+            && table.has_row_numbers(1)
+            && (table.width > 3 || table.is_text(2, 1) || first.get(0) == "V1");
+        let is_full = first.width() >= table.width || table.hints.header.is_some();
+        if is_full || is_short || table.starts_quoted() {
+            let header = table.take_header(true, notes)?;
+            return by_header(table, &header, None, reason, notes);
         }
         table.skip_title(notes)?;
     }
-    if let Some(header) = table.commented_header()
-        && let Some(ends) = named_ends(table, &header)
-    {
-        return by_header(table, &header, Some(ends), sure, notes);
-    }
-    by_position(table, sure, notes)
+    by_position(table, reason, notes)
+}
+
+/// The number of rows above a header that names the two ends, if there is one.
+fn titles_above_named_ends(table: &Table) -> Option<usize> {
+    let first = &table.sample[0];
+    let top = table.sample.iter().take(if table.hints.header == Some(false) { 0 } else { 4 });
+    let mut top = top.take_while(|row| row.width() == 1 || !row.cells().all(is_number));
+    let starts_with_edge = first.width() > 1 && table.reappears(first.get(0));
+    let is_header = |row: &Row| {
+        (row.line == first.line || !row.cells().any(is_number)) && named_ends(table, row).is_some()
+    };
+    top.position(is_header).filter(|&titles| titles == 0 || !starts_with_edge)
 }
 
 /// As [`find`], for a list whose weights do not matter.
 pub(crate) fn find_ends(table: &mut Table, notes: &mut Vec<String>) -> Result<Columns> {
     let first = table.sample[0].line;
-    let columns = find(table, true, &mut Vec::new())?;
+    let columns = find(table, Reason::Told, &mut Vec::new())?;
     if table.sample[0].line > first {
         notes.push(format!("the pairs begin on line {}, below a header", table.sample[0].line));
     }
     Ok(columns)
 }
 
-/// Whether the first row is text above a column of numbers, or has the empty corner of an index.
-fn has_unknown_header(table: &Table) -> bool {
-    let [first, rest @ ..] = &table.sample[..] else { return false };
-    let all_text = !first.cells().any(is_number) && !first.get(2).starts_with('{');
-    let above_numbers = |column| is_numeric(rest, column) && !is_missing(first.get(column));
-    let names_vertices = table.reappears(first.get(0)) || table.reappears(first.get(1));
-    let corner = first.get(0).is_empty() && first.width() > 2 && (all_text || first.get(1) == "0");
-    corner || (all_text && !names_vertices && (0..first.width()).any(above_numbers))
-}
-
-fn is_numeric(rows: &[Row], column: usize) -> bool {
-    let mut cells = rows.iter().map(|row| row.get(column)).filter(|x| !is_missing(x)).peekable();
-    cells.peek().is_some() && cells.all(is_number)
+/// Whether the rows begin with their names, above which R leaves out the header's cell.
+fn has_row_names(table: &Table, header: &Row) -> bool {
+    if !table.has_row_names(header) || table.sample.iter().any(|x| x.fields.len() < table.width) {
+        return false;
+    }
+    // The header may instead lack the cell above a weight.
+    let last = table.width - 1;
+    let is_fraction = |row: &Row| is_number(row.get(last)) && index(row.get(last)).is_none();
+    let ends_with_weight = table.width == 3
+        && (table.sample.iter().any(is_fraction) || (table.is_text(1, 0) && !table.is_text(2, 0)));
+    let names: HashSet<_> = table.sample.iter().map(|row| row.get(0)).collect();
+    // Between spaces, a first word without quotes may be part of a name.
+    let is_whole = table.separator != Separator::Space || header.quoted > 0;
+    let are_names = table.has_row_numbers(0) || (is_whole && names.len() == table.sample.len());
+    are_names && !ends_with_weight
 }
 
 fn by_header(
     table: &Table,
     header: &Row,
     named: Option<[usize; 2]>,
-    sure: bool,
+    reason: Reason,
     notes: &mut Vec<String>,
 ) -> Result<Columns> {
-    let like_r = table.starts_quoted() || table.sample[0].get(0) == "1";
-    let shift = usize::from(like_r && table.has_row_names(header) && table.has_row_numbers(0));
+    let shift = usize::from(has_row_names(table, header));
     let names: Vec<&str> = std::iter::repeat_n("", shift).chain(header.cells()).collect();
     if names.len() < 2 {
         return Err(one_column(header.line));
     }
-    let start = usize::from(names.len() > 2 && names_an_index(names[0]));
-    let ends = named.map_or([start, start + 1], |ends| ends.map(|end| end + shift));
+    if shift > 0 {
+        notes.push("the first column has no header, and is read as R's names of the rows".into());
+    }
+    // `id,other,weight` has no index, and `,,0` has both ends in one.
+    let weighs = |name: &str| WEIGHTS.contains(&folded(name).as_str());
+    let has_index = names.len() > 2 && names_an_index(names[0]) && !names[1].is_empty();
+    let is_all_needed = names.len() == 3 && shift == 0 && named.is_none() && weighs(names[2]);
+    let start = usize::from(has_index && !is_all_needed);
+    let between = start == 0 && named.is_none() && stands_between(&table.sample);
+    let unnamed = [start, start + 1 + usize::from(between)];
+    let ends = named.map_or(unnamed, |ends| ends.map(|end| end + shift));
+    if ends[1] >= names.len() {
+        return Err(super::wrong_width(&table.sample[0], names.len()));
+    }
     let others: Vec<_> = (start..names.len()).filter(|column| !ends.contains(column)).collect();
     let numeric: Vec<_> =
         others.iter().copied().filter(|&at| is_numeric(&table.sample, at)).collect();
-    let called = |name: &str, among: &[usize]| -> Vec<usize> {
-        among.iter().copied().filter(|&at| folded(names[at]) == name).collect()
+    let weight = weight_column(&names, &others, &numeric).map_err(|error| error.at(header.line))?;
+    let is_weight = |&at: &usize| match named {
+        Some(_) => numeric.len() == 1 && index(names[at]).is_some(),
+        None => others.len() == 1 + usize::from(between),
     };
-    let candidates = WEIGHTS.iter().enumerate();
-    let mut candidates =
-        candidates.map(|(rank, name)| called(name, if rank < 2 { &others } else { &numeric }));
-    let weight = match candidates.find(|found| !found.is_empty()).as_deref() {
-        Some(&[at]) => Some(at),
-        Some(&[at, ..]) => {
-            let error = Error::new(
-                ErrorKind::Ambiguous,
-                format!("two columns are named {}", quote(names[at])),
-            );
-            return Err(error.at(header.line).advise("rename one"));
-        }
-        _ => numeric.first().copied().filter(|_| named.is_none() && others.len() == 1),
-    };
-    let guessed = named.is_none() && !sure;
+    let weight = weight.or(numeric.first().copied().filter(is_weight));
+    let guessed = named.is_none() && reason == Reason::Guessed;
     if guessed {
         refuse_points(table, ends, weight.is_none() && numeric.len() > 1)?;
     }
@@ -187,66 +154,120 @@ fn by_header(
     let doubt = if guessed { IF_POINTS } else { "" };
     notes
         .push(format!("the columns {from} and {to} are the ends of an edge, and {weights}{doubt}"));
-    if let (None, Some(&unused)) = (weight, numeric.first()) {
-        notes.push(format!(
-            "the column {} is not used; to use it, name it weight",
-            quote(names[unused])
-        ));
+    let unused: Vec<_> = numeric.iter().filter(|&&at| Some(at) != weight).collect();
+    if !unused.is_empty() {
+        let (counted, listed) =
+            (count(unused.len(), "column"), first_few(unused.iter().map(|&&at| quote(names[at]))));
+        notes.push(format!("left out {counted} of numbers: {listed}; to use one, name it weight"));
     }
-    let direction = called("type", &others).first().copied();
-    let header = header.cells().map(str::to_owned).collect();
-    Ok(Columns { ends, weight, width: names.len(), direction, header })
+    let called = |name: &&str| others.iter().copied().find(|&at| folded(names[at]) == *name);
+    Ok(Columns {
+        ends,
+        weight,
+        width: names.len(),
+        direction: called(&"type"),
+        relation: between.then_some(1).or_else(|| RELATIONS.iter().find_map(called)),
+        header: header.cells().map(str::to_owned).collect(),
+    })
 }
 
-fn by_position(table: &Table, sure: bool, notes: &mut Vec<String>) -> Result<Columns> {
-    let first = &table.sample[0];
+/// The column with the likeliest of the headers of a weight.
+fn weight_column(names: &[&str], others: &[usize], numeric: &[usize]) -> Result<Option<usize>> {
+    let folded_names: Vec<_> = names.iter().map(|name| folded(name)).collect();
+    for (rank, wanted) in WEIGHTS.iter().enumerate() {
+        let among = if rank < 2 { others } else { numeric };
+        let mut found = among.iter().copied().filter(|&at| folded_names[at] == *wanted);
+        let Some(at) = found.next() else { continue };
+        if found.next().is_none() {
+            return Ok(Some(at));
+        }
+        let cause = format!("two columns are named {}", quote(names[at]));
+        return Err(Error::new(ErrorKind::Ambiguous, cause).advise("rename one"));
+    }
+    Ok(None)
+}
+
+fn by_position(table: &Table, reason: Reason, notes: &mut Vec<String>) -> Result<Columns> {
     if table.width < 2 {
-        return Err(one_column(first.line));
+        return Err(one_column(table.sample[0].line));
     }
     let konect = konect_kind(table).is_some();
-    let guessed = !sure && !konect;
+    let guessed = reason == Reason::Guessed && !konect;
+    let (direction, header) = (None, Vec::new());
+    let weighted = table.width == 4 && is_numeric(&table.sample, 3);
+    if (table.width == 3 || weighted) && stands_between(&table.sample) {
+        let weight = if weighted { ", target and weight" } else { " and target" };
+        notes.push(format!("the columns are read as source, relation{weight}"));
+        let (ends, weight, width) = ([0, 2], weighted.then_some(3), table.width);
+        return Ok(Columns { ends, weight, width, direction, relation: Some(1), header });
+    }
     let mut third = table.sample.iter().map(|row| row.get(2));
     let dictionary = third.clone().any(|cell| cell.starts_with('{'));
     let text = table.width > 2 && !dictionary && !third.any(is_number);
     if guessed {
         refuse_points(table, [0, 1], table.width > 3 && (!text || table.sample.len() == 1))?;
     }
-    if text && guessed && table.separator == Separator::Space {
-        let cause = "the rows have more than two words and no weight, so the names are unclear";
-        let remedy = "separate them by commas or tabs, or use --format edgelist for the first two";
-        return Err(Error::new(ErrorKind::Ambiguous, cause).at(first.line).advise(remedy));
+    refuse_spaced_names(table, text && reason != Reason::Told)?;
+    if guessed {
+        refuse_dimacs(table)?;
     }
-    if guessed
-        && table.has_title
-        && table.sample.iter().all(|row| ["a", "e"].contains(&row.get(0)) && is_number(row.get(1)))
-    {
-        let error =
-            Error::new(ErrorKind::Ambiguous, "the rows look like DIMACS, not like an edge list");
-        return Err(error
-            .at(first.line)
-            .advise("remove the first column, or use --format edgelist"));
-    }
+    let others = |used: usize| count(table.width.saturating_sub(used), "unused column");
     let reading = match table.width {
-        _ if dictionary => "source, target and attributes",
-        _ if text => "source, target and unused text",
-        2 => "source and target",
-        3 => "source, target and weight",
-        _ => "source, target, weight and unused others",
+        _ if dictionary => "source, target and attributes".into(),
+        _ if text => format!("source, target and {}", others(2)),
+        2 => "source and target".into(),
+        3 => "source, target and weight".into(),
+        _ => format!("source, target, weight and {}", others(3)),
     };
     let doubt = if guessed && !dictionary && is_numeric(&table.sample, 0) { IF_POINTS } else { "" };
     notes.push(format!("the columns are read as {reading}{doubt}"));
-    if !first.cells().any(is_number) && !dictionary {
-        let remedy = "if it is a header, name the columns source and target";
-        notes.push(format!("line {} is read as an edge; {remedy}", first.line));
-    }
     let width = table.width.max(if konect { 4 } else { 3 });
-    Ok(Columns {
-        ends: [0, 1],
-        weight: (!text).then_some(2),
-        width,
-        direction: None,
-        header: Vec::new(),
-    })
+    let weight = (!text).then_some(2);
+    Ok(Columns { ends: [0, 1], weight, width, direction, relation: None, header })
+}
+
+/// Between spaces, words beyond the second may be parts of names. Before attributes, they must be.
+fn refuse_spaced_names(table: &Table, has_more_words: bool) -> Result<()> {
+    let has_late_attributes = |row: &&Row| row.cells().skip(3).any(|cell| cell.starts_with('{'));
+    let late = table.sample.iter().find(has_late_attributes);
+    // As in `Lee, Ann Ray, Bob 2`, where the commas belong to the names.
+    let ends_with_weight = |row: &Row| {
+        let last = row.get(row.width() - 1);
+        last.trim_end_matches('}').rsplit_once(' ').is_some_and(|(_, word)| is_number(word))
+    };
+    let is_spaced = match table.separator {
+        Separator::Space => true,
+        Separator::Mark(b',') => {
+            let mut after_commas = table.rows.rest().split(',').skip(1).take(100);
+            after_commas.all(|after| after.starts_with(' '))
+                && table.sample.iter().all(ends_with_weight)
+        }
+        Separator::Mark(_) => false,
+    };
+    if !is_spaced || !(has_more_words || late.is_some()) {
+        return Ok(());
+    }
+    let cause =
+        "the rows have more than two words, so with spaces as separators the names are unclear";
+    let remedy = match late {
+        Some(_) => "separate the columns by commas or tabs",
+        None => {
+            "separate the columns by commas or tabs, or use --format edgelist for the first two"
+        }
+    };
+    Err(Error::new(ErrorKind::Ambiguous, cause)
+        .at(late.unwrap_or(&table.sample[0]).line)
+        .advise(remedy))
+}
+
+fn refuse_dimacs(table: &Table) -> Result<()> {
+    let is_arc = |row: &Row| ["a", "e"].contains(&row.get(0)) && is_number(row.get(1));
+    if !table.has_title || !table.sample.iter().all(is_arc) {
+        return Ok(());
+    }
+    let error =
+        Error::new(ErrorKind::Ambiguous, "the rows look like DIMACS, not like an edge list");
+    Err(error.at(table.sample[0].line).advise("remove the first column, or use --format edgelist"))
 }
 
 /// KONECT's first line says `sym`, `asym` or `bip`, and then what the weights mean.
@@ -260,8 +281,13 @@ fn refuse_points(table: &Table, ends: [usize; 2], too_wide: bool) -> Result<()> 
     let is_fraction = |cell: &str| value(cell).is_some_and(|x| x.is_finite() && x.fract() != 0.0);
     let measured =
         |row: &&Row| ends.iter().any(|&end| is_fraction(row.get(end)) && !table.is_text(end, 0));
+    // Such as a table of yes and no.
+    let first_three =
+        table.sample.iter().flat_map(|row| (ends[0]..ends[0] + 3).map(|at| row.get(at)));
+    let marks: HashSet<_> = first_three.collect();
+    let is_marked = table.width > ends[0] + 2 && table.sample.len() > 2 && marks.len() <= 2;
     let (line, cause) = match table.sample.iter().find(measured) {
-        _ if too_wide => {
+        _ if too_wide || (is_marked && table.is_text(ends[0] + 2, 0)) => {
             let shape = "is neither a plain edge list nor a square matrix";
             (table.sample[0].line, format!("a table of {} columns {shape}", table.width))
         }

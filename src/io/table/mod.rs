@@ -1,16 +1,43 @@
 //! What all text tables share: a sample of their rows, titles and headers.
 
+mod column;
+mod comments;
 pub(crate) mod edge_columns;
+mod edge_names;
+pub(crate) mod header;
 pub(crate) mod layout;
+pub(crate) mod relation;
 pub(crate) mod rows;
 mod separator;
+mod titles;
 
+use std::collections::HashSet;
+
+pub(crate) use self::column::Cells;
+pub use self::column::Column;
+pub(crate) use self::comments::MarkedNames;
 use self::rows::{Row, Rows, Separator};
 use self::separator::{SAMPLE_ROWS, usual_width};
-use crate::io::error::{Error, Result, count, quote};
-use crate::io::text::number::{Numbers, index, is_missing, is_number};
+use super::error::{Error, Result, count, quote};
+use super::text::number::{Numbers, index, is_missing, is_number};
 
 const MOST_TITLE_ROWS: usize = 10;
+
+/// What is known of a table before it is read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hints {
+    pub(crate) header: Option<bool>,
+    pub(crate) separator: Option<Separator>,
+    /// Names that differ only in no-break spaces are different.
+    pub(crate) exact_names: bool,
+}
+
+impl Hints {
+    /// For the CSV that a sheet became.
+    pub(crate) fn for_sheet(self) -> Self {
+        Self { separator: Some(Separator::Mark(b',')), ..self }
+    }
+}
 
 /// A table from its first row below any title.
 pub(crate) struct Table<'a> {
@@ -22,20 +49,24 @@ pub(crate) struct Table<'a> {
     /// The usual number of fields in a row.
     pub(crate) width: usize,
     pub(crate) has_title: bool,
+    pub(crate) hints: Hints,
 }
 
 impl<'a> Table<'a> {
-    pub(crate) fn open(text: &'a str, notes: &mut Vec<String>) -> Result<Self> {
-        let separator = separator::find(text);
-        let mut rows = Rows::new(text, separator);
-        rows.width = usual_width(&rows.sample(SAMPLE_ROWS));
-        let (sample, width) = (Vec::new(), 0);
-        let mut table = Self { text, separator, rows, sample, width, has_title: false };
+    pub(crate) fn open(text: &'a str, hints: Hints, notes: &mut Vec<String>) -> Result<Self> {
+        let marked_names = MarkedNames::find(text);
+        let separator = hints.separator.unwrap_or_else(|| separator::find(text, marked_names));
+        let mut rows = Rows::new(text, separator, marked_names);
+        let sample = rows.sample(SAMPLE_ROWS);
+        rows.width = usual_width(&sample);
+        rows.numbers = sample.last().map_or(0, |row| row.cells().filter(|x| is_number(x)).count());
+        let mut table = Self { text, separator, rows, sample, width: 0, has_title: false, hints };
         table.resample(0, "the file has no rows of data")?;
         for _ in 0..MOST_TITLE_ROWS {
-            if table.starts_with_title() {
-                table.skip_title(notes)?;
+            if hints.header == Some(false) || !table.starts_with_title() {
+                break;
             }
+            table.skip_title(notes)?;
         }
         Ok(table)
     }
@@ -50,58 +81,70 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    /// A title is text above a header, a lone cell, or words that do not fit the columns.
-    fn starts_with_title(&self) -> bool {
-        let [first, second, rest @ ..] = &self.sample[..] else { return false };
-        let has_numbers = |row: &Row| row.cells().any(is_number);
-        let is_heading = |cell: &str| !is_missing(cell) && !cell.starts_with(['(', '[']);
-        let numeric =
-            |column| !rest.is_empty() && rest.iter().all(|row| is_number(row.get(column)));
-        let above_header = !has_numbers(second)
-            && (second.width() >= first.width() || self.width == 1)
-            && second.cells().skip(1).all(is_heading)
-            && (0..self.width).any(numeric);
-        let numbered_header =
-            second.get(0).is_empty() && second.width() == self.width && !first.get(0).is_empty();
-        // R leaves out the header's cell above the row names.
-        let named_rows = self.starts_quoted() || self.is_text(0, 1) || self.has_row_numbers(1);
-        let could_be_header =
-            first.width() == self.width || (first.width() + 1 == self.width && named_rows);
-        if is_number(first.get(0)) || (self.reappears(first.get(0)) && !first.get(0).is_empty()) {
-            false
-        } else if first.width() == 1 && self.width > 1 {
-            above_header || !(could_be_header && self.starts_quoted() && has_numbers(second))
-        } else {
-            let misfit =
-                !could_be_header && (self.separator == Separator::Space || numbered_header);
-            misfit || (above_header && (first.width() != self.width || !has_numbers(first)))
-        }
-    }
-
     pub(crate) fn starts_quoted(&self) -> bool {
         self.text.trim_start().starts_with('"')
     }
 
     pub(crate) fn skip_title(&mut self, notes: &mut Vec<String>) -> Result<()> {
-        let title = self.take_header(false)?;
+        let title = self.take_row()?;
         let words: Vec<_> = title.cells().collect();
         notes.push(format!("skipped line {} as a title: {}", title.line, quote(&words.join(" "))));
         self.has_title = true;
         Ok(())
     }
 
-    /// Takes the first row off. With `hashtags`, a later line such as `#a,b` is a row, not a comment.
-    pub(crate) fn take_header(&mut self, hashtags: bool) -> Result<Row<'a>> {
+    /// Takes the first row off, and any units below it. With `hashtags`, a later line such as `#a,b`
+    /// is a row, not a comment.
+    pub(crate) fn take_header(
+        &mut self,
+        hashtags: bool,
+        notes: &mut Vec<String>,
+    ) -> Result<Row<'a>> {
+        let has_units = self.has_units();
         let mut header = Row::default();
         self.rows.read(&mut header)?;
+        self.rows.empty = 0;
         self.rows.take_hashtags(hashtags && self.separator != Separator::Space);
         self.resample(header.line, "the file has a header, but no rows of data")?;
+        if has_units {
+            let units = self.take_row()?;
+            let words = quote(&units.cells().collect::<Vec<_>>().join(" "));
+            notes.push(format!("skipped line {} as a row of units: {words}", units.line));
+        }
         Ok(header)
     }
 
-    /// Whether the name is in the first two columns of a later row.
+    fn take_row(&mut self) -> Result<Row<'a>> {
+        let mut row = Row::default();
+        self.rows.read(&mut row)?;
+        self.resample(row.line, "the file has a header, but no rows of data")?;
+        Ok(row)
+    }
+
+    /// Whether the name is in the first two columns of a later row of the sample.
     pub(crate) fn reappears(&self, name: &str) -> bool {
-        self.sample[1..].iter().any(|row| row.get(0) == name || row.get(1) == name)
+        self.reappears_from(1, name)
+    }
+
+    fn reappears_from(&self, row: usize, name: &str) -> bool {
+        self.sample[row..].iter().any(|row| row.get(0) == name || row.get(1) == name)
+    }
+
+    /// Whether the name is in the first two columns of any later row.
+    pub(crate) fn recurs(&self, name: &str) -> bool {
+        if self.reappears(name) {
+            return true;
+        }
+        let (mut rows, mut row) = (self.rows.clone(), Row::default());
+        if rows.read(&mut row) != Ok(true) || !rows.rest().contains(name) {
+            return false;
+        }
+        while rows.read(&mut row) == Ok(true) {
+            if row.get(0) == name || row.get(1) == name {
+                return true;
+            }
+        }
+        false
     }
 
     /// The comments above the first row, without their marks.
@@ -112,7 +155,8 @@ impl<'a> Table<'a> {
 
     /// The last comment above the first row, split like a row. NumPy and SNAP put a header there.
     pub(crate) fn commented_header(&self) -> Option<Row<'a>> {
-        let header = Rows::new(self.comments().last()?, self.separator).sample(1).pop()?;
+        let comment = Rows::new(self.comments().last()?, self.separator, MarkedNames::default());
+        let header = comment.sample(1).pop()?;
         (header.width() == self.width && !header.cells().any(is_number)).then_some(header)
     }
 
@@ -121,11 +165,22 @@ impl<'a> Table<'a> {
         self.width == header.fields.len() + 1
     }
 
-    /// Whether the first column holds rising whole numbers, from the given row of the sample.
+    /// Whether the first row is surely such a header: in quotes, above rows with names in quotes.
+    pub(crate) fn has_short_header(&self) -> bool {
+        let first = &self.sample[0];
+        self.has_row_names(first) && first.quoted == first.fields.len()
+    }
+
+    /// Whether the first column holds distinct whole numbers, from the given row of the sample.
     pub(crate) fn has_row_numbers(&self, from: usize) -> bool {
-        let numbers: Option<Vec<_>> =
-            self.sample[from..].iter().map(|row| index(row.get(0))).collect();
-        numbers.is_some_and(|numbers| numbers.is_sorted_by(|a, b| a < b))
+        let mut seen = HashSet::new();
+        self.sample[from..].iter().all(|row| index(row.get(0)).is_some_and(|x| seen.insert(x)))
+    }
+
+    /// Whether the first column counts from 0 or 1, from the given row of the sample.
+    pub(crate) fn counts_rows(&self, from: usize) -> bool {
+        let cells: Vec<_> = self.sample[from..].iter().map(|row| row.get(0)).collect();
+        (0..2).any(|start| header::counts_from(&cells, start))
     }
 
     /// Whether a column holds more text than numbers, from the given row of the sample.
@@ -153,5 +208,5 @@ pub(crate) fn names_an_index(name: &str) -> bool {
 pub(crate) fn wrong_width(row: &Row, width: usize) -> Error {
     let (fields, columns) = (count(row.width(), "field"), count(width, "column"));
     Error::malformed(row.line, format!("this row has {fields}, but the table has {columns}"))
-        .advise("complete the row, and quote any field that holds the separator")
+        .advise("complete the row, and quote any field that holds a space or the separator")
 }

@@ -2,9 +2,15 @@
 
 use std::borrow::Cow;
 
-use crate::io::error::{Error, Result};
+use super::comments::{MarkedNames, Sightings, is_joined};
+use crate::io::error::{Error, Result, count};
 use crate::io::limits;
-use crate::io::text::number::is_number;
+use crate::io::text::number::{is_number, is_spreadsheet_error};
+
+/// The longest name in parentheses, such as `(0, 1)`, that is kept whole.
+const LONGEST_TUPLE: usize = 200;
+/// The last field at which a dictionary of attributes is looked for.
+const LAST_DICTIONARY: usize = 12;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Separator {
@@ -17,6 +23,12 @@ pub(crate) enum Separator {
 pub(crate) struct Row<'a> {
     pub(crate) line: u32,
     pub(crate) fields: Vec<Cow<'a, str>>,
+    /// How many of the fields are in quotes.
+    pub(crate) quoted: usize,
+    /// The rows of empty fields, such as `,,`, since the last row.
+    pub(crate) empty_above: usize,
+    /// The lines without any field since the last row.
+    pub(crate) blank_above: usize,
 }
 
 impl Row<'_> {
@@ -42,41 +54,85 @@ pub(crate) struct Rows<'a> {
     at: usize,
     line: u32,
     separator: Separator,
+    marked_names: MarkedNames,
     /// Comments that look like rows, such as `#tag,other`, are rows.
     hashtags: bool,
-    /// The first such line.
-    doubtful_comment: Option<u32>,
+    taken_comments: Sightings,
+    /// Comments that have the table's shape.
+    skipped_comments: Sightings,
+    /// The empty rows below the first row, and the blank lines between rows.
+    pub(crate) empty: usize,
+    has_begun: bool,
     /// The usual number of fields, once it is known.
     pub(crate) width: usize,
+    /// The usual number of numbers in a row, once it is known.
+    pub(super) numbers: usize,
 }
 
 impl<'a> Rows<'a> {
-    pub(crate) fn new(text: &'a str, separator: Separator) -> Self {
-        Self { text, at: 0, line: 1, separator, hashtags: false, doubtful_comment: None, width: 0 }
+    pub(crate) fn new(text: &'a str, separator: Separator, marked_names: MarkedNames) -> Self {
+        Self {
+            text,
+            at: 0,
+            line: 1,
+            separator,
+            marked_names,
+            hashtags: false,
+            taken_comments: Sightings::default(),
+            skipped_comments: Sightings::default(),
+            empty: 0,
+            has_begun: false,
+            width: 0,
+            numbers: 0,
+        }
     }
 
     /// Reads the next row into `row`, and says whether there was one.
     pub(crate) fn read(&mut self, row: &mut Row<'a>) -> Result<bool> {
+        row.empty_above = 0;
+        row.blank_above = 0;
         while self.at < self.text.len() {
-            row.fields.clear();
-            row.line = self.line;
-            self.skip_padding();
-            if matches!(self.peek(), b'#' | b'%') && self.is_comment() {
-                self.at += self.rest_of_line().len();
-            } else {
-                let start = self.at;
-                self.read_fields(row)?;
-                if row.fields.len() < self.width && self.separator == Separator::Mark(b'\t') {
-                    split_numbers(&self.text[start..self.at], row);
-                }
-            }
+            let is_row = self.read_line(row)?;
             self.at += 1;
             self.line += 1;
-            if row.width() > 0 {
+            if is_row {
+                self.empty += if self.has_begun { row.empty_above + row.blank_above } else { 0 };
+                self.has_begun = true;
                 return Ok(true);
             }
         }
+        self.empty += row.empty_above;
         Ok(false)
+    }
+
+    fn read_line(&mut self, row: &mut Row<'a>) -> Result<bool> {
+        row.fields.clear();
+        row.quoted = 0;
+        row.line = self.line;
+        let line_start = self.at;
+        self.skip_padding();
+        if matches!(self.peek(), b'#' | b'%') && self.is_comment() {
+            self.at += self.rest_of_line().len();
+            return Ok(false);
+        }
+        let start = self.at;
+        self.read_fields(row)?;
+        if row.width() == 0 {
+            // pandas leaves just the separators of a row of missing values, even if they are spaces.
+            let spaces = self.separator == Separator::Space && start - line_start + 1 == self.width;
+            let is_empty = self.at > start || (spaces && self.width > 1);
+            *if is_empty { &mut row.empty_above } else { &mut row.blank_above } += 1;
+            return Ok(false);
+        }
+        if row.fields.len() < self.width && self.separator == Separator::Mark(b'\t') {
+            split_numbers(&self.text[start..self.at], row);
+        }
+        Ok(true)
+    }
+
+    /// The text after the last row that was read.
+    pub(super) fn rest(&self) -> &'a str {
+        self.text.get(self.at..).unwrap_or("")
     }
 
     /// The next rows, as far as they can be read.
@@ -90,31 +146,50 @@ impl<'a> Rows<'a> {
     }
 
     pub(crate) fn take_hashtags(&mut self, hashtags: bool) {
-        (self.hashtags, self.doubtful_comment) = (hashtags, None);
+        self.hashtags = hashtags;
     }
 
-    pub(crate) fn note_doubts(&self, notes: &mut Vec<String>) {
-        notes.extend(self.doubtful_comment.map(|line| match self.hashtags {
-            true => format!("line {line} is read as a row; a comment needs a space after its mark"),
-            false => {
-                format!("skipped line {line} as a comment; quote names that begin with # or %")
-            }
-        }));
+    /// Notes what was skipped, or nearly so.
+    pub(crate) fn describe(&self, notes: &mut Vec<String>) {
+        notes.extend(self.taken_comments.note_as_rows());
+        notes.extend(self.skipped_comments.note_as_comments());
+        if self.empty > 0 {
+            notes.push(format!("skipped {}", count(self.empty, "empty row")));
+        }
+    }
+
+    /// The fields of a line without its marks, as far as they can be read.
+    fn unmarked(&self, line: &'a str) -> Row<'a> {
+        let bare = line.trim_start_matches(['#', '%', ' ']);
+        let mut row = Row::default();
+        let _ = Rows::new(bare, self.separator, self.marked_names).read_fields(&mut row);
+        row
     }
 
     fn is_comment(&mut self) -> bool {
         let line = self.rest_of_line();
-        let joined =
-            line[1..].starts_with(|next: char| !next.is_whitespace() && !"#%".contains(next));
-        let doubtful = joined
-            && match self.separator {
-                Separator::Mark(mark) => line.contains(char::from(mark)),
-                Separator::Space => (2..=3).contains(&line.split_whitespace().count()),
-            };
-        if doubtful {
-            self.doubtful_comment.get_or_insert(self.line);
+        let first = match self.separator {
+            Separator::Mark(mark) => line.split(char::from(mark)).next(),
+            Separator::Space => line.split_ascii_whitespace().next(),
+        };
+        if first.is_some_and(|cell| is_spreadsheet_error(cell.trim_end())) {
+            return false;
         }
-        !(doubtful && self.hashtags)
+        let row = self.unmarked(line);
+        let fields = row.fields.len();
+        let fits =
+            fields > 1 && (self.separator != Separator::Space || fields <= self.width.max(3));
+        if fits && is_joined(line) && (self.hashtags || self.marked_names.has(self.peek())) {
+            self.taken_comments.add(self.line);
+            return false;
+        }
+        let numbers = row.cells().filter(|cell| is_number(cell)).count();
+        // Above the table stand remarks of any shape, and KONECT's sizes.
+        let is_placed = is_joined(line) || self.has_begun || (numbers > 0 && line.starts_with('#'));
+        if is_placed && row.width() > 0 && fields == self.width && numbers >= self.numbers {
+            self.skipped_comments.add(self.line);
+        }
+        true
     }
 
     /// The end of the text counts as the end of a line.
@@ -145,15 +220,20 @@ impl<'a> Rows<'a> {
     fn read_fields(&mut self, row: &mut Row<'a>) -> Result<()> {
         loop {
             let start = self.at;
-
             let field = match self.peek() {
-                b'"' => self.quoted()?,
+                b'"' => {
+                    row.quoted += 1;
+                    self.quoted()?
+                }
+                b'(' if self.skip_tuple() => self.text[start..self.at].into(),
                 // NetworkX ends a row with a dictionary of attributes.
-                b'{' if row.fields.len() == 2 && self.rest_of_line().trim_end().ends_with('}') => {
+                b'{' if (2..=LAST_DICTIONARY).contains(&row.fields.len())
+                    && self.rest_of_line().trim_end().ends_with('}') =>
+                {
                     self.at += self.rest_of_line().len();
                     self.text[start..self.at].trim_end().into()
                 }
-                b'#' if row.fields.len() >= 2 && self.separator == Separator::Space => {
+                b'#' if row.fields.len() >= 2 && self.begins_remark() => {
                     self.at += self.rest_of_line().len();
                     return Ok(());
                 }
@@ -177,6 +257,30 @@ impl<'a> Rows<'a> {
                 self.skip_padding();
             }
         }
+    }
+
+    /// Between spaces, `#` ends the row, unless it begins a name or an error value.
+    fn begins_remark(&self) -> bool {
+        if self.separator != Separator::Space {
+            return false;
+        }
+        let word = self.text[self.at..].split_ascii_whitespace().next().unwrap_or("");
+        !(is_spreadsheet_error(word) || (self.marked_names.has(b'#') && is_joined(word)))
+    }
+
+    /// NetworkX writes the vertices of a grid as `(0, 1)`, whatever the separator.
+    fn skip_tuple(&mut self) -> bool {
+        let (start, mut depth) = (self.at, 0);
+        let line = self.text[start..].bytes().take_while(|&byte| byte != b'\n');
+        let end = line.take(LONGEST_TUPLE).position(|byte| {
+            depth += i32::from(byte == b'(') - i32::from(byte == b')');
+            depth == 0
+        });
+        self.at += end.map_or(0, |end| end + 1);
+        if !self.at_field_end() {
+            self.at = start;
+        }
+        self.at > start
     }
 
     fn quoted(&mut self) -> Result<Cow<'a, str>> {

@@ -1,11 +1,11 @@
 //! Vertex names on their way in and out.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::number::index;
 use crate::Graph;
-use crate::io::error::quote;
+use crate::io::error::{count, quote};
 
 /// Spells out control characters and bidirectional overrides, so that text cannot steer a terminal.
 ///
@@ -67,12 +67,26 @@ impl<'a> Directory<'a> {
                 *place = if ours { vertex } else { *place };
             }
         }
+        for vertex in 0..graph.vertex_count() {
+            if let Cow::Owned(plain) = plain_spaces(&graph.name(vertex)) {
+                places.entry(plain.into()).or_insert(vertex);
+            }
+        }
         Self { places }
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<usize> {
-        self.places.get(name).copied()
+        self.places.get(name).or_else(|| self.places.get(&*plain_spaces(name))).copied()
     }
+}
+
+/// The name with an ordinary space for each no-break space, and none of those at its ends.
+pub(crate) fn plain_spaces(name: &str) -> Cow<'_, str> {
+    const NO_BREAK: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
+    if name.is_ascii() || !name.contains(NO_BREAK) {
+        return Cow::Borrowed(name);
+    }
+    Cow::Owned(name.trim_matches(NO_BREAK).replace(NO_BREAK, " "))
 }
 
 /// Numbers names in order of first appearance.
@@ -81,17 +95,56 @@ pub(crate) struct Numbering {
     by_number: Vec<u32>,
     largest_number: usize,
     by_text: HashMap<String, u32>,
+    /// Names that differ only in no-break spaces are different.
+    exact: bool,
+    /// Whether any name so far had one. Until then, spellings need no comparing.
+    no_break: bool,
+    /// The vertices that were spelled with both kinds of space.
+    respelled: BTreeSet<u32>,
     pub(crate) names: Vec<String>,
 }
 
 impl Numbering {
     /// The size of the file bounds the memory spent.
     pub(crate) fn new(file_size: usize) -> Self {
-        let (by_number, by_text, names) = Default::default();
-        Self { by_number, largest_number: file_size / 2, by_text, names }
+        Self::for_edges(file_size, true)
     }
 
-    pub(crate) fn place(&mut self, name: &str) -> u32 {
+    /// For a list in which a name is all that tells a vertex.
+    pub(crate) fn for_edges(file_size: usize, exact: bool) -> Self {
+        let (by_number, by_text, respelled, names) = Default::default();
+        Self {
+            by_number,
+            largest_number: file_size / 2,
+            by_text,
+            exact,
+            no_break: false,
+            respelled,
+            names,
+        }
+    }
+
+    pub(crate) fn describe(&self, notes: &mut Vec<String>) {
+        notes.extend(self.respelled.first().map(|&vertex| {
+            format!(
+                "a no-break space counts as a space, which joins the spellings of {}, such as {}",
+                count(self.respelled.len(), "name"),
+                quote(&self.names[vertex as usize])
+            )
+        }));
+    }
+
+    pub(crate) fn place(&mut self, spelling: &str) -> u32 {
+        let name = if self.exact { Cow::Borrowed(spelling) } else { plain_spaces(spelling) };
+        let place = self.find_or_add(&name, spelling);
+        self.no_break |= matches!(name, Cow::Owned(_));
+        if self.no_break && self.names[place as usize] != spelling {
+            self.respelled.insert(place);
+        }
+        place
+    }
+
+    fn find_or_add(&mut self, name: &str, spelling: &str) -> u32 {
         let next = self.names.len() as u32;
         let plain = name.len() == 1 || !name.starts_with('0');
         if let Some(number) = index(name).filter(|&number| plain && number <= self.largest_number) {
@@ -107,7 +160,7 @@ impl Numbering {
         } else {
             self.by_text.insert(name.to_owned(), next);
         }
-        self.names.push(name.to_owned());
+        self.names.push(spelling.to_owned());
         next
     }
 }

@@ -1,6 +1,6 @@
 //! The spellings of numbers, for every text format.
 
-use crate::io::error::{Error, ErrorKind, Result, quote};
+use crate::io::error::{Error, ErrorKind, Result, count, quote};
 
 /// A whole number of plain digits. One too large for `usize` becomes its maximum.
 pub(crate) fn index(text: &str) -> Option<usize> {
@@ -30,7 +30,7 @@ pub(crate) fn vertex(text: &str, vertices: usize, line: u32) -> Result<u32> {
 
 /// The value under any spelling, for telling numbers from text.
 pub(crate) fn value(text: &str) -> Option<f64> {
-    fast_float2::parse(text).ok().or_else(|| respelled(text).map(|(value, _)| value))
+    fast_float2::parse(text).ok().or_else(|| boolean(text)).or_else(|| Some(respelled(text)?.0))
 }
 
 pub(crate) fn is_number(text: &str) -> bool {
@@ -39,7 +39,26 @@ pub(crate) fn is_number(text: &str) -> bool {
 
 /// Whether a cell holds one of the usual marks of a missing value.
 pub(crate) fn is_missing(text: &str) -> bool {
-    ["", "na", "n/a", "#n/a", "null", "none", "?", "-"].iter().any(|x| text.eq_ignore_ascii_case(x))
+    const MARKS: [&str; 13] =
+        ["", "na", "n/a", "n.a.", "nan", "<na>", "null", "none", "?", "-", "--", ".", "\\N"];
+    MARKS.iter().any(|mark| text.eq_ignore_ascii_case(mark)) || is_spreadsheet_error(text)
+}
+
+/// Such as `#N/A` and `#DIV/0!`, in the common languages of spreadsheets.
+pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
+    let Some(word) = text.strip_prefix('#') else { return false };
+    let unavailable = ["N/A", "N/A N/A", "NA", "NV", "N/D", "N/B", "N/V", "GETTING_DATA"];
+    let is_shouted = word.len() > 2 && !word.contains(|x: char| x.is_lowercase() || x == ' ');
+    unavailable.contains(&word) || (is_shouted && word.ends_with(['!', '?']))
+}
+
+/// True and false as Python, R and spreadsheets write them.
+fn boolean(text: &str) -> Option<f64> {
+    match text {
+        "true" | "True" | "TRUE" | "np.True_" | "WAHR" | "VRAI" | "VERDADERO" | "VERO" => Some(1.0),
+        "false" | "False" | "FALSE" | "np.False_" | "FALSCH" | "FAUX" | "FALSO" => Some(0.0),
+        _ => None,
+    }
 }
 
 const GROUP_MARKS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
@@ -48,7 +67,8 @@ const GROUP_MARKS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
 /// thousands. Also gives whether a lone comma was taken as the decimal mark.
 #[cold]
 fn respelled(text: &str) -> Option<(f64, bool)> {
-    let wrapped = text.strip_prefix("np.").and_then(|call| call.strip_suffix(')')?.split_once('('));
+    let wrapped = text.strip_prefix("np.").or_else(|| text.strip_prefix("NP."));
+    let wrapped = wrapped.and_then(|call| call.strip_suffix(')')?.split_once('('));
     let text = wrapped.map_or(text, |(_, inner)| inner);
     if text.len() > 400
         || !text.starts_with(|c: char| c.is_ascii_digit() || "+-\u{2212}.,".contains(c))
@@ -89,6 +109,7 @@ fn is_grouped(text: &str, mark: char) -> bool {
 pub(crate) struct Numbers {
     /// Semicolons between fields are a sign of decimal commas.
     semicolons: bool,
+    booleans: usize,
     comma: Mark,
     point: Mark,
 }
@@ -128,6 +149,10 @@ impl Numbers {
             self.point.observe(text, '.', line);
             return Ok(value);
         }
+        if let Some(value) = boolean(text) {
+            self.booleans += 1;
+            return Ok(value);
+        }
         let Some((value, lone_comma)) = respelled(text) else {
             let error = Error::malformed(line, format!("{} is not a number", quote(text)));
             return Err(error.advise("write a plain number, such as 2.5"));
@@ -146,6 +171,12 @@ impl Numbers {
             let cause = format!("the mark in {} could set off decimals or thousands", quote(text));
             let remedy = "write all numbers with a decimal point and no thousands separator";
             return Err(Error::new(ErrorKind::Ambiguous, cause).at(*line).advise(remedy));
+        }
+        if self.booleans > 0 {
+            notes.push(format!(
+                "read true as 1 and false as 0, in {}",
+                count(self.booleans, "cell")
+            ));
         }
         if self.comma.seen() {
             notes.push("commas in numbers are read as decimal marks".into());

@@ -2,13 +2,15 @@
 
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::io::error::{Error, ErrorKind, Result};
+use crate::io::source::split_part;
 
 /// Writes a file through a temporary one beside it, so that it appears whole or not at all.
 ///
-/// A symbolic link is followed. Pipes and devices are written directly, and `-` is standard output.
+/// A symbolic link is followed, even to a file that is not there yet.
+/// Pipes and devices are written directly, and `-` is standard output.
 pub fn write_atomically(
     path: impl AsRef<Path>,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -31,7 +33,7 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
         return Err(io::Error::new(io::ErrorKind::PermissionDenied, "the file is read-only"));
     }
-    let target = if old.is_some() { fs::canonicalize(path)? } else { path.to_owned() };
+    let target = followed(path)?;
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
     let mut draft =
         tempfile::Builder::new().prefix(".nearflow-").make_in(folder_of(&target), create)?;
@@ -40,6 +42,19 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     }
     buffered(draft.as_file_mut(), fill)?;
     draft.persist(target).map(drop).map_err(|failure| failure.error)
+}
+
+/// Where a path leads after all its symbolic links.
+fn followed(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let mut target = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&target) {
+            Ok(next) => target = folder_of(&target).join(next),
+            Err(_) => return Ok(target),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -64,13 +79,14 @@ pub fn check_output<P: AsRef<Path>>(
     let output = output.as_ref();
     let is_output = |input: P| match input.as_ref() {
         input if input == "-" => is_same_file(output, Path::new("/dev/stdin")),
-        input => is_same_file(output, input),
+        input => is_same_file(output, split_part(input).0),
     };
+    let target = followed(output).map_err(|error| Error::from(error).in_file(output))?;
     let cause = if output == "-" {
         return Ok(());
     } else if output.is_dir() {
         "this is a folder"
-    } else if !folder_of(output).is_dir() {
+    } else if !output.exists() && !folder_of(&target).is_dir() {
         "its folder does not exist"
     } else if output.is_file() && inputs.into_iter().any(is_output) {
         "the output would replace an input"

@@ -5,23 +5,24 @@ use std::path::Path;
 use nalgebra::{ComplexField, DMatrix};
 use nalgebra_sparse::CsrMatrix;
 
-use super::atomic::write_atomically;
-use super::has_extension;
+use super::{names_market, write_packed};
 use crate::io::error::Result;
+use crate::io::source::extension;
 
 /// Writes a matrix of `f64` or `Complex<f64>`, of any shape, atomically, in digits that read back
 /// exactly.
 ///
-/// It is a Matrix Market array if the path ends in `.mtx` or an entry is not real. Otherwise it is a
+/// It is a Matrix Market array if the path ends in `.mtx` or `.mm` or an entry is not real. Otherwise it is a
 /// table: with commas for `.csv`, else with tabs.
+/// A further `.gz` packs it.
 pub fn write_matrix<T: ComplexField<RealField = f64> + Copy>(
     path: impl AsRef<Path>,
     matrix: &DMatrix<T>,
 ) -> Result<()> {
     let path = path.as_ref();
     let complex = matrix.iter().any(|entry| entry.imaginary() != 0.0);
-    write_atomically(path, |out| {
-        if complex || has_extension(path, "mtx") {
+    write_packed(path, &mut |out| {
+        if complex || names_market(path) {
             let field = if complex { "complex" } else { "real" };
             let (rows, columns) = matrix.shape();
             writeln!(out, "%%MatrixMarket matrix array {field} general\n{rows} {columns}")?;
@@ -30,7 +31,7 @@ pub fn write_matrix<T: ComplexField<RealField = f64> + Copy>(
                 false => writeln!(out, "{:?}", entry.real()),
             });
         }
-        let separator = if has_extension(path, "csv") { "," } else { "\t" };
+        let separator = if extension(path) == "csv" { "," } else { "\t" };
         matrix.row_iter().try_for_each(|row| {
             let cells: Vec<_> = row.iter().map(|entry| format!("{:?}", entry.real())).collect();
             writeln!(out, "{}", cells.join(separator))
@@ -46,7 +47,7 @@ pub fn write_sparse_matrix<T: ComplexField<RealField = f64> + Copy>(
 ) -> Result<()> {
     let complex = matrix.values().iter().any(|entry| entry.imaginary() != 0.0);
     let field = if complex { "complex" } else { "real" };
-    write_atomically(path, |out| {
+    write_packed(path.as_ref(), &mut |out| {
         writeln!(out, "%%MatrixMarket matrix coordinate {field} general")?;
         writeln!(out, "{} {} {}", matrix.nrows(), matrix.ncols(), matrix.nnz())?;
         let mut digits = ryu::Buffer::new();

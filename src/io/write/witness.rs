@@ -3,31 +3,33 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::atomic::write_atomically;
-use super::{check_count, has_extension};
+use super::{check_count, names_market, write_packed};
 use crate::Graph;
 use crate::io::error::Result;
+use crate::io::format::WITNESS_HEADER;
+use crate::io::source::extension;
 use crate::io::text::names::field;
 
 /// An edge list's extension, header and separator. The first serves any other extension.
 pub(crate) const LISTS: [(&str, &str, u8); 3] = [
-    ("txt", "# source\ttarget\tweight", b'\t'),
+    ("txt", WITNESS_HEADER, b'\t'),
     ("tsv", "source\ttarget\tweight", b'\t'),
     ("csv", "source,target,weight", b','),
 ];
 
 /// Writes one weight for each of [`Graph::edges`], atomically, in digits that read back exactly.
 ///
-/// A path that ends in `.mtx` gets Matrix Market, with the vertices in the graph's order. Any other
+/// A path that ends in `.mtx` or `.mm` gets Matrix Market, with the vertices in the graph's order. Any other
 /// gets an edge list with the graph's names: with commas for `.csv`, else with tabs.
+/// A further `.gz` packs it.
 pub fn write_witness(path: impl AsRef<Path>, graph: &Graph, weights: &[f64]) -> Result<()> {
     let path = path.as_ref();
     check_count("weights", graph.edge_count(), weights.len())?;
-    write_atomically(path, |out| {
-        if has_extension(path, "mtx") {
+    write_packed(path, &mut |out| {
+        if names_market(path) {
             return write_market(out, graph, weights);
         }
-        let list = LISTS.iter().find(|list| has_extension(path, list.0));
+        let list = LISTS.iter().find(|list| extension(path) == list.0);
         let &(_, header, separator) = list.unwrap_or(&LISTS[0]);
         writeln!(out, "{header}")?;
         let names = (0..graph.vertex_count()).map(|vertex| field(&graph.name(vertex)).into_owned());

@@ -8,55 +8,9 @@ use super::Points;
 use crate::io::choices::Missing;
 use crate::io::error::{Error, ErrorKind, Result, count, first_few, quote};
 use crate::io::reader::Reader;
-use crate::io::table::{folded, names_an_index};
+use crate::io::table::{Cells, Column, folded, names_an_index};
 use crate::io::text::names::first_repeat;
 use crate::io::text::number::{index, is_number};
-
-/// A column of a table in memory, for [`Reader::convert_table`].
-#[derive(Debug, Clone, PartialEq)]
-pub struct Column {
-    pub(super) name: String,
-    pub(super) cells: Cells,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(super) enum Cells {
-    /// NaN stands for a missing cell.
-    Numbers(Vec<f64>),
-    Text(Vec<String>),
-    LeftOut,
-}
-
-impl Column {
-    /// A column of coordinates. NaN stands for a missing cell.
-    pub fn numbers(name: impl Into<String>, values: Vec<f64>) -> Self {
-        Self { name: name.into(), cells: Cells::Numbers(values) }
-    }
-
-    /// A column of text, which may name the points.
-    pub fn text(name: impl Into<String>, cells: Vec<String>) -> Self {
-        Self { name: name.into(), cells: Cells::Text(cells) }
-    }
-
-    fn rows(&self) -> Option<usize> {
-        match &self.cells {
-            Cells::Numbers(values) => Some(values.len()),
-            Cells::Text(cells) => Some(cells.len()),
-            Cells::LeftOut => None,
-        }
-    }
-
-    fn values(&self) -> Option<&[f64]> {
-        if let Cells::Numbers(values) = &self.cells { Some(values) } else { None }
-    }
-
-    fn described(&self) -> String {
-        match self.name.is_empty() {
-            true => "a column without a header".into(),
-            false => format!("the column {}", quote(&self.name)),
-        }
-    }
-}
 
 pub(super) fn numbered(count: usize) -> Vec<String> {
     (1..=count).map(|number| number.to_string()).collect()
@@ -210,7 +164,7 @@ fn note_summary_row(names: &[String], notes: &mut Vec<String>) {
 }
 
 /// The first column of distinct text, or else of row numbers.
-fn naming_column(columns: &[Column], complete: &[bool]) -> Option<usize> {
+pub(super) fn naming_column(columns: &[Column], complete: &[bool]) -> Option<usize> {
     let distinct = columns.iter().enumerate().filter_map(|(at, column)| {
         let Cells::Text(cells) = &column.cells else { return None };
         let names: Vec<_> = only(complete, cells).collect();

@@ -9,15 +9,13 @@ use std::path::Path;
 use nalgebra::DMatrix;
 use nalgebra_sparse::CsrMatrix;
 
-pub use self::columns::Column;
 use super::grid::Grid;
-use crate::io::error::{Error, Result};
+use crate::io::error::Result;
 use crate::io::format::Format;
-use crate::io::formats::Content;
-use crate::io::formats::matrix_market::Market;
+use crate::io::formats::{Content, Want};
 use crate::io::reader::{Reader, Reading};
 use crate::io::source;
-use crate::io::table::Table;
+use crate::io::table::{Column, Table};
 
 /// Points with finite coordinates, from [`read_points`].
 #[derive(Debug, Clone, PartialEq)]
@@ -103,11 +101,15 @@ impl Reader {
     }
 
     /// Takes columns that are in memory as points, as if a file held them.
-    pub fn convert_table(&self, mut columns: Vec<Column>) -> Result<Reading<Points>> {
+    pub fn convert_table(&self, columns: Vec<Column>) -> Result<Reading<Points>> {
         let mut notes = Vec::new();
-        self.leave_out_of(&mut columns)?;
-        let points = self.assemble(columns, &mut notes)?;
+        let points = self.column_points(columns, &mut notes)?;
         Ok(Reading::new(points, Format::Matrix, &notes))
+    }
+
+    fn column_points(&self, mut columns: Vec<Column>, notes: &mut Vec<String>) -> Result<Points> {
+        self.leave_out_of(&mut columns)?;
+        self.assemble(columns, notes)
     }
 
     fn points<T>(
@@ -118,29 +120,29 @@ impl Reader {
     ) -> Result<Reading<T>> {
         source::with_file(path, |source| {
             let mut notes = Vec::new();
-            let content = Content::open(source, None, &mut notes)?;
-            let grid = match &content {
-                Content::Array(array, format) => Grid::Array(array, *format),
-                Content::Text(text) => match Format::announced_by(text) {
-                    Some(Format::MatrixMarket) => Grid::Market(Market::open(text)?),
-                    Some(format) => {
-                        let cause = format!("the file is {format}, not a table of points");
-                        let remedy = "read it without --points, or save it as CSV";
-                        return Err(Error::malformed(0, cause).advise(remedy));
-                    }
-                    None => {
-                        let table = Table::open(text, &mut notes)?;
-                        let points = self.table_points(table, &mut notes)?;
-                        return Ok(Reading::new(from_dense(points), Format::Matrix, &notes));
-                    }
-                },
+            let content = Content::open(source, None, Want::AnyShape, &mut notes)?;
+            let mut from_table = |text: &str, hints| {
+                let table = Table::open(text, hints, &mut notes)?;
+                self.table_points(table, &mut notes)
             };
-            let (format, grid) = (grid.format(), grid.not_empty()?);
-            let points = match grid.is_sparse() {
-                true => from_sparse(grid, &mut notes)?,
-                false => from_dense(self.dense_points(grid, &mut notes)?),
+            let (points, format) = match content {
+                Content::Sheet(csv) => (from_table(&csv, self.hints().for_sheet())?, Format::Xlsx),
+                Content::Columns(columns) => {
+                    (self.column_points(columns, &mut notes)?, Format::Arff)
+                }
+                Content::Text(text) if Format::announced_by(&text).is_none() => {
+                    (from_table(&text, self.hints())?, Format::Matrix)
+                }
+                content => {
+                    let grid = Grid::open(&content, Want::AnyShape, self.hints(), &mut notes)?;
+                    let format = grid.format();
+                    if grid.is_sparse() {
+                        return Ok(Reading::new(from_sparse(grid, &mut notes)?, format, &notes));
+                    }
+                    (self.dense_points(grid, &mut notes)?, format)
+                }
             };
-            Ok(Reading::new(points, format, &notes))
+            Ok(Reading::new(from_dense(points), format, &notes))
         })
     }
 }

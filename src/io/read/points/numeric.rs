@@ -5,41 +5,37 @@ use std::path::Path;
 use nalgebra::DMatrix;
 use nalgebra_sparse::CsrMatrix;
 
-use super::columns::{Column, names_of_complete, no_coordinates, no_such_column, numbered};
+use super::columns::{names_of_complete, no_coordinates, no_such_column, numbered};
 use super::{Points, SparsePoints};
 use crate::io::error::{Error, Result};
-use crate::io::formats::Content;
-use crate::io::formats::array::{Entry, side};
-use crate::io::read::grid::{Grid, bad_entry};
+use crate::io::formats::Want;
+use crate::io::formats::array::Entry;
+use crate::io::limits;
+use crate::io::read::grid::{Grid, bad_entry, with_grid};
 use crate::io::reader::{Reader, Reading};
-use crate::io::table::layout::Layout;
+use crate::io::table::Column;
 use crate::io::text::names::first_repeat;
 use crate::io::text::number::index;
-use crate::io::{limits, source};
 
 impl Reader {
     /// Reads a real square matrix, such as one of distances, with a point for each row. Its labels
     /// name the points, and a missing value on its diagonal is 0.
     pub fn read_square(&self, path: impl AsRef<Path>) -> Result<Reading<Points>> {
-        source::with_file(path.as_ref(), |source| {
-            let mut notes = Vec::new();
-            let content = Content::open(source, None, &mut notes)?;
-            let mut grid = Grid::open(&content, Layout::required, &mut notes)?;
-            let (format, (rows, columns)) = (grid.format(), grid.shape());
-            let n = side(rows, columns).map_err(|error| error.advise("give a square matrix"))?;
+        with_grid(path.as_ref(), Want::Square, self.hints(), |mut grid, notes| {
+            let (n, _) = grid.shape();
             let mut names = None;
-            if let Grid::Table(_, layout) = &mut grid {
+            if let Grid::Table(_, layout, _) = &mut grid {
                 layout.hollow = true;
                 let distinct = layout.names.len() == n && first_repeat(&layout.names).is_none();
                 names = distinct.then(|| layout.names.clone());
             }
-            let coordinates = densify(grid, &mut notes, |entry| match real(entry)? {
+            let coordinates = densify(grid, notes, |entry| match real(entry)? {
                 value if value.is_finite() => Ok(value),
                 value if value.is_nan() && entry.row == entry.column => Ok(0.0),
                 _ => Err(bad_entry(entry, "infinite or NaN").advise("give finite numbers")),
             })?;
             let columns = names.clone().unwrap_or_else(|| numbered(n));
-            Ok(Reading::new(Points { coordinates, columns, names }, format, &notes))
+            Ok(Points { coordinates, columns, names })
         })
     }
 
@@ -48,11 +44,10 @@ impl Reader {
         limits::check("columns", width, limits::COLUMNS, 0)?;
         let matrix = densify(grid, notes, real)?;
         let named = numbered(width).into_iter().zip(matrix.as_slice().chunks(rows));
-        let mut columns: Vec<_> =
+        let columns: Vec<_> =
             named.map(|(name, values)| Column::numbers(name, values.to_vec())).collect();
         drop(matrix);
-        self.leave_out_of(&mut columns)?;
-        self.assemble(columns, notes)
+        self.column_points(columns, notes)
     }
 
     pub(super) fn sparse_points(
