@@ -113,6 +113,9 @@ fn relations_stand_between_the_ends_and_are_counted() {
         assert_eq!(edges(text), "a-b:1 b-c:1");
         assert_notes(text, &["2 relations"]);
     }
+    assert_eq!(edges("1 likes 2\n2 likes 3\n"), "1-2:1 2-3:1");
+    assert_eq!(edges("one,interaction,other\na,x,b\nb,x,c\n"), "a-b:1 b-c:1");
+    assert_eq!(edges("1,jazz,2\n2,folk,1\n"), "1-jazz:2 2-folk:1");
     assert_eq!(edges("1 pp 2\n2 pp 3\n"), "1-2:1 2-3:1");
     assert_eq!(edges("a,binds,b,0.5\nb,binds,c,2\n"), "a-b:0.5 b-c:2");
     let lists = reading("z\na pp b c\nd\nb pp c\n");
@@ -156,6 +159,7 @@ fn names_with_spaces_are_whole_or_refused() {
         "Ann Lee Bob {}\nBob Cy {}\nCy Di {}\n",
         "Ann Lee Bob Ray 2\nBob Ray Cy Fox 3\n",
         "Ann Lee Bob 2\nBob Cy 3\nCy Di 1\n",
+        "Ann Lee Bob\nBob Ray Ann\nCy Fox Bob\n",
         "Bob Cy\nCy Di\nDi New York\n",
         "Lee, A Ray, B 2\nRay, B Fox, C 3\n",
     ] {
@@ -171,6 +175,9 @@ fn a_no_break_space_is_a_space_in_a_name() {
     assert_notes(text, &["no-break space", "1 name"]);
     let chosen = read_edges(Folder::new().file("e", "Ann\u{a0}Lee,Bob\n"), &graph(text));
     assert_eq!(chosen.unwrap().into_value(), [(0, 1)]);
+    for text in [GML, PAJEK] {
+        assert_eq!(graph(text.replace(' ', "\u{a0}")), named());
+    }
     assert_eq!(edges("A\u{a0}L B 2\nB C 1\n"), "A\u{a0}L-B:2 B-C:1");
     assert_eq!(edges("*Vertices 2\n1 A\u{a0}L\n2 B\n*Edges\n1 2\n"), "A\u{a0}L-B:1");
 }

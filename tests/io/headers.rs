@@ -24,6 +24,8 @@ fn an_edge_list_may_have_numbers_in_its_header() {
         "caller,callee,0",
         ",,0",
         "0,1,2",
+        "0,1,0",
+        "7,8.5,9",
         "exporter,importer,2019",
     ] {
         assert_eq!(edges(format!("{header}\n{body}")), RING, "{header}");
@@ -69,6 +71,9 @@ fn points_may_have_numbers_in_their_header() {
         assert_eq!(shape(&format!("{first}\n{floats}")), (6, 2), "{first}");
     }
     assert_eq!(shape("country,2019,2020\na,5,7\nb,3,1\nc,8,8\n"), (3, 2));
+    assert_eq!(shape("id,1,2\na,5,7\nb,3,1\n"), (2, 2));
+    assert_eq!(shape("0,1,label\n0.5,7,a\n1,2,b\n4,4,a\n"), (3, 2));
+    assert_eq!(shape("2019,2020,2021\n1900,2300,2050\n2010,2010,1990\n"), (2, 3));
     assert_eq!(shape(",10,30\na,5,7\nb,3,1\n"), (2, 2));
     assert_eq!(shape("1990,1995\n1985,2001\n1970,1999\n2003,2004\n"), (4, 2));
     assert_eq!(shape("0,1,2\n3,4,5\n6,7,8\n"), (3, 3));
@@ -78,6 +83,7 @@ fn points_may_have_numbers_in_their_header() {
 fn r_leaves_out_the_header_above_its_row_names() {
     for text in [
         "from to weight\n9 a b 2\n3 b c 3\n5 c d 5\n1 d a 1\n",
+        "from to weight\np a b 2\nq b c 3\nr c d 5\ns d a 1\n",
         "x y z\n9 a b 2\n3 b c 3\n5 c d 5\n1 d a 1\n",
         "\"from\" \"to\" \"weight\"\n\"p\" \"a\" \"b\" 2\n\"q\" \"b\" \"c\" 3\n\"r\" \"c\" \"d\" 5\n\"s\" \"d\" \"a\" 1\n",
         "from\tto\tweight\np\ta\tb\t2\nq\tb\tc\t3\nr\tc\td\t5\ns\td\ta\t1\n",
@@ -92,13 +98,15 @@ fn r_leaves_out_the_header_above_its_row_names() {
 
 #[test]
 fn a_row_of_units_is_skipped() {
-    for units in ["cm,kg", "(cm),[kg]", "m/s,"] {
+    for units in ["cm,kg", "(cm),[kg]", "m/s,", "furlong,stone"] {
         let text = format!("length,mass\n{units}\n1.5,2\n2.5,4\n");
         let found = points(Reader::new().leave_out(["mass"]), &text).unwrap();
         assert_eq!(found.value().coordinates().as_slice(), [1.5, 2.5]);
         assert_says(found.notes().join(""), &["line 2 as a row of units"]);
     }
-    assert_eq!(edges("from,to,weight\n,,km\na,b,2\nb,c,3\n"), "a-b:2 b-c:3");
+    for units in [",,km", "id,id,trips"] {
+        assert_eq!(edges(format!("from,to,weight\n{units}\na,b,2\nb,c,3\n")), "a-b:2 b-c:3");
+    }
 }
 
 #[test]

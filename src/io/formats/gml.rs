@@ -55,10 +55,9 @@ impl<'a> Parser<'a> {
                     (end + 2, Token::Quoted(&self.rest[1..=end]))
                 }
                 Some(_) => {
-                    let end =
-                        until(self.rest.find(|c: char| {
-                            c.is_ascii_whitespace() || matches!(c, '[' | ']' | '"')
-                        }));
+                    let end = until(
+                        self.rest.find(|c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"')),
+                    );
                     (end, Token::Word(&self.rest[..end]))
                 }
             };

@@ -35,12 +35,14 @@ impl<'a> Parser<'a> {
     fn names(&mut self, notes: &mut Vec<String>) -> Result<Option<Vec<String>>> {
         let (n, mut labels) = (self.listing.vertices, Vec::new());
         while let Some((line, text)) = self.line() {
-            let (number, rest) = text.split_once([' ', '\t']).unwrap_or((text, ""));
+            let (number, rest) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
             let (place, rest) = (vertex(number, n, line)? as usize, rest.trim_start());
             let unclosed = || Error::malformed(line, "a quote is never closed").advise("close it");
             let label = match rest.strip_prefix('"') {
                 Some(quoted) => Some(quoted.split_once('"').ok_or_else(unclosed)?.0),
-                None => rest.split_ascii_whitespace().next(),
+                // A no-break space is part of a name, unless the line has no other.
+                None if text.contains([' ', '\t']) => rest.split_ascii_whitespace().next(),
+                None => rest.split_whitespace().next(),
             };
             labels.resize(n, None);
             if labels[place].replace(unescape(label.unwrap_or("")).into_owned()).is_some() {

@@ -8,16 +8,19 @@ use crate::io::table::{Hints, MarkedNames};
 use crate::io::text::names::Numbering;
 
 /// With any tab in the file, names may hold spaces.
+fn separator(text: &str) -> Separator {
+    if text.contains('\t') { Separator::Mark(b'\t') } else { Separator::Space }
+}
+
 fn rows(text: &str) -> Rows<'_> {
-    let separator = if text.contains('\t') { Separator::Mark(b'\t') } else { Separator::Space };
-    Rows::new(text, separator, MarkedNames::default())
+    Rows::new(text, separator(text), MarkedNames::default())
 }
 
 /// Whether the lines have what no table has: several neighbours, or none.
 pub(crate) fn is_plausible(text: &str) -> bool {
     let sample = rows(text).sample(100);
     let ragged = sample.iter().skip(1).any(|row| row.width() != sample[sample.len() - 1].width());
-    ragged && stands_between(&sample)
+    ragged && stands_between(&sample, separator(text))
 }
 
 pub(crate) fn read(text: &str, hints: Hints, notes: &mut Vec<String>) -> Result<Listing> {

@@ -102,9 +102,11 @@ fn has_row_names(table: &Table, header: &Row) -> bool {
     let is_fraction = |row: &Row| is_number(row.get(last)) && index(row.get(last)).is_none();
     let ends_with_weight = table.width == 3
         && (table.sample.iter().any(is_fraction) || (table.is_text(1, 0) && !table.is_text(2, 0)));
-    let names: HashSet<_> = table.sample.iter().map(|row| row.get(0)).collect();
-    // Between spaces, a first word without quotes may be part of a name.
-    let is_whole = table.separator != Separator::Space || header.quoted > 0;
+    let column = |at| table.sample.iter().map(|row| row.get(at)).collect::<HashSet<_>>();
+    let [names, sources, targets] = [0, 1, 2].map(column);
+    // Between spaces, a first word without quotes may be part of a vertex's name.
+    let is_apart = names.is_disjoint(&targets) && !sources.is_disjoint(&targets);
+    let is_whole = table.separator != Separator::Space || header.quoted > 0 || is_apart;
     let are_names = table.has_row_numbers(0) || (is_whole && names.len() == table.sample.len());
     are_names && !ends_with_weight
 }
@@ -129,7 +131,7 @@ fn by_header(
     let has_index = names.len() > 2 && names_an_index(names[0]) && !names[1].is_empty();
     let is_all_needed = names.len() == 3 && shift == 0 && named.is_none() && weighs(names[2]);
     let start = usize::from(has_index && !is_all_needed);
-    let between = start == 0 && named.is_none() && stands_between(&table.sample);
+    let between = start == 0 && named.is_none() && stands_between(&table.sample, table.separator);
     let unnamed = [start, start + 1 + usize::from(between)];
     let ends = named.map_or(unnamed, |ends| ends.map(|end| end + shift));
     if ends[1] >= names.len() {
@@ -195,7 +197,7 @@ fn by_position(table: &Table, reason: Reason, notes: &mut Vec<String>) -> Result
     let guessed = reason == Reason::Guessed && !konect;
     let (direction, header) = (None, Vec::new());
     let weighted = table.width == 4 && is_numeric(&table.sample, 3);
-    if (table.width == 3 || weighted) && stands_between(&table.sample) {
+    if (table.width == 3 || weighted) && stands_between(&table.sample, table.separator) {
         let weight = if weighted { ", target and weight" } else { " and target" };
         notes.push(format!("the columns are read as source, relation{weight}"));
         let (ends, weight, width) = ([0, 2], weighted.then_some(3), table.width);

@@ -52,8 +52,17 @@ pub(super) const WEIGHTS: [&str; 14] = [
     "size",
 ];
 /// Headers of the kind of an edge.
-pub(super) const RELATIONS: [&str; 8] =
-    ["relation", "relationship", "interaction", "predicate", "edgetype", "kind", "layer", "type"];
+pub(super) const RELATIONS: [&str; 9] = [
+    "relation",
+    "relationship",
+    "interaction",
+    "interactiontype",
+    "predicate",
+    "edgetype",
+    "kind",
+    "layer",
+    "type",
+];
 
 /// The columns that a header names as the two ends, unless vertices have such names.
 pub(crate) fn named_ends(table: &Table, header: &Row) -> Option<[usize; 2]> {

@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::Table;
+use super::edge_names::RELATIONS;
 use super::rows::Row;
+use super::{Table, folded, names_an_index};
 use crate::io::text::number::{index, is_missing, is_number, value};
 
 /// So many decimals in a row, and no plain whole number, are not chance.
@@ -64,6 +65,7 @@ impl FirstRow {
             return Self::LikelyHeader;
         }
         match by_numbers(table, &numeric, &cells) {
+            Self::LikelyData if heads_text(table) => Self::LikelyHeader,
             Self::Data if first.cells().any(is_word) => Self::LikelyData,
             found => found,
         }
@@ -84,17 +86,27 @@ impl FirstRow {
         }
         if !cells.iter().any(|cell| is_number(cell)) {
             let names_vertices = table.reappears(first.get(0)) || table.reappears(first.get(1));
+            let names_relation = cells.len() > 2 && RELATIONS.contains(&folded(cells[1]).as_str());
             let is_unit = |at: usize| is_numeric(body, at) && !is_missing(first.get(at));
             return match (0..first.width()).any(is_unit) && !names_vertices {
                 true => Self::Header,
-                false if is_quoted_alone(table) && is_new() => Self::LikelyHeader,
+                false if (is_quoted_alone(table) || names_relation) && is_new() => {
+                    Self::LikelyHeader
+                }
                 false => Self::LikelyData,
             };
         }
         if counts_from(&cells, 0) {
             return by_counting(table);
         }
-        if is_quoted_alone(table) || ((0..2).all(above_numbers) && is_new()) {
+        // What groupby writes for columns that pandas numbered.
+        if cells == ["0", "1", "0"] {
+            let has_zeros = body.iter().any(|row| row.get(2) == "0");
+            return if has_zeros { Self::LikelyData } else { Self::LikelyHeader };
+        }
+        let above_words = |at: usize| is_number(first.get(at)) && !filled(body, at).any(is_number);
+        let differs = (0..2).all(above_numbers) || ((0..2).all(above_words) && body.len() > 2);
+        if is_quoted_alone(table) || (differs && is_new()) {
             return Self::LikelyHeader;
         }
         // As in `user,item,0` and `exporter,importer,2019`.
@@ -113,6 +125,17 @@ impl FirstRow {
             _ => Self::Data,
         }
     }
+}
+
+/// Whether a word of the first row looks like the header of its column of text.
+fn heads_text(table: &Table) -> bool {
+    let (first, body) = (&table.sample[0], &table.sample[1..]);
+    let is_heading = |at: usize| {
+        let below: HashSet<_> = filled(body, at).collect();
+        let is_lone = below.len() < body.len() && !below.contains(first.get(at));
+        is_lone || names_an_index(first.get(at)) || folded(first.get(at)) == "name"
+    };
+    (0..first.width()).any(|at| is_word(first.get(at)) && is_heading(at))
 }
 
 /// An edge list that begins `0,1` or `0,1,2`, as pandas names columns.
@@ -142,21 +165,32 @@ fn by_numbers(table: &Table, columns: &[usize], cells: &[&str]) -> FirstRow {
     let rises_alone = rises(&table.sample[0]) && !body.iter().all(rises);
     let from_zero = counts_from(cells, 0);
     let counts = from_zero || counts_from(cells, 1);
-    let years = plain
-        && numbers.iter().all(|&number| is_year(number))
-        && !columns.iter().any(|&at| is_mostly_years(body, at));
     let several = cells.len() > 1;
-    if (respelled && (from_zero || (counts && several) || apart))
-        || (years && several && body.len() > 2)
-        || (from_zero && cells.len() > 2 && rises_alone)
-        || (apart && ((counts && several) || (cells.len() > 2 && rises(&table.sample[0]))))
-    {
+    let are_years = plain && numbers.iter().all(|&number| is_year(number));
+    let lone_years = are_years && !columns.iter().any(|&at| is_mostly_years(body, at));
+    let steps = cells.len() > 2 && rises_alone && has_equal_steps(&numbers);
+    let is_whole = |&at: &usize| filled(body, at).all(|cell| index(cell).is_some());
+    let lone_decimals = !plain && body.len() >= TELLING_ROWS && columns.iter().all(is_whole);
+    let signs = [
+        respelled && (from_zero || (counts && several) || apart),
+        lone_years && several && body.len() > 1,
+        steps && (from_zero || are_years || lone_decimals),
+        apart && ((counts && several) || (cells.len() > 2 && rises(&table.sample[0]))),
+    ];
+    if signs.contains(&true) {
         FirstRow::LikelyHeader
-    } else if respelled || years || (counts && several) || from_zero {
+    } else if respelled || lone_years || steps || (counts && several) || from_zero {
         FirstRow::LikelyData
     } else {
         FirstRow::Data
     }
+}
+
+fn has_equal_steps(numbers: &[f64]) -> bool {
+    let is_even = |three: &[f64]| {
+        (three[2] - 2.0 * three[1] + three[0]).abs() <= 1e-9 * (three[1] - three[0]).abs()
+    };
+    numbers.windows(3).all(is_even)
 }
 
 fn is_word(cell: &str) -> bool {

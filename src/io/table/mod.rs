@@ -123,11 +123,7 @@ impl<'a> Table<'a> {
 
     /// Whether the name is in the first two columns of a later row of the sample.
     pub(crate) fn reappears(&self, name: &str) -> bool {
-        self.reappears_from(1, name)
-    }
-
-    fn reappears_from(&self, row: usize, name: &str) -> bool {
-        self.sample[row..].iter().any(|row| row.get(0) == name || row.get(1) == name)
+        self.sample[1..].iter().any(|row| row.get(0) == name || row.get(1) == name)
     }
 
     /// Whether the name is in the first two columns of any later row.

@@ -2,16 +2,16 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use super::rows::Row;
+use super::rows::{Row, Separator};
 use crate::io::error::{count, first_few, quote};
-use crate::io::text::number::is_number;
+use crate::io::text::number::{index, is_number};
 
 /// The relations that Cytoscape's manual lists, and its default.
 const USUAL: [&str; 10] =
     ["pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interacts with"];
 
 /// Whether the second column holds relations, and the third the other end.
-pub(crate) fn stands_between(rows: &[Row]) -> bool {
+pub(crate) fn stands_between(rows: &[Row], separator: Separator) -> bool {
     let triples = rows.iter().filter(|row| row.width() > 2);
     let column = |at| triples.clone().map(|row| row.get(at)).collect::<HashSet<_>>();
     let [sources, middles, targets] = [0, 1, 2].map(column);
@@ -21,11 +21,22 @@ pub(crate) fn stands_between(rows: &[Row]) -> bool {
     }
     let has_numbers = |names: &HashSet<&str>| names.iter().any(|name| is_number(name));
     let is_usual = middles.iter().all(|middle| USUAL.contains(middle));
-    let links = !sources.is_disjoint(&targets) || (middles.len() == 1 && targets.len() > 3);
-    let is_other_end =
-        links && !targets.iter().all(|name| is_number(name) || name.starts_with('{'));
+    let shared = sources.intersection(&targets).count();
+    let is_other_end = if targets.iter().all(|name| is_number(name) || name.starts_with('{')) {
+        // These could be weights, such as ratings, which share few numbers with the sources.
+        let are_numbered = sources.iter().all(|name| index(name).is_some());
+        are_numbered
+            && shared > 0
+            && (middles.len() == 1 || (shared > 10 && 2 * shared > sources.len()))
+    } else {
+        shared > 0 || (middles.len() == 1 && targets.len() > 3)
+    };
+    // Between spaces, a word that always follows the same one may be a surname.
+    let pairs: HashSet<_> = triples.map(|row| (row.get(0), row.get(1))).collect();
+    let is_name =
+        separator == Separator::Space && middles.len() > 1 && pairs.len() == middles.len();
     let weighs = targets.iter().any(|name| is_number(name) && name.contains('.'));
-    !has_numbers(&middles) && !weighs && (is_usual || is_other_end)
+    !has_numbers(&middles) && !weighs && (is_usual || (is_other_end && !is_name))
 }
 
 /// The number of edges of each relation.

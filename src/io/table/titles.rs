@@ -1,6 +1,7 @@
 //! Rows of text that are not the header: titles above it, and units below it.
 
 use super::Table;
+use super::edge_names::named_ends;
 use super::header::is_numeric;
 use super::rows::{Row, Separator};
 use crate::io::text::number::{is_missing, is_number};
@@ -9,7 +10,7 @@ use crate::io::text::number::{is_missing, is_number};
 const UNITS: &str = "nm um mm cm dm m km in ft mi ng ug mg g kg lb oz ns us ms s sec min h hr day \
     days yr years ml dl l m2 m3 cm2 cm3 km2 ha hz khz mhz pa hpa kpa mpa bar mbar psi mmhg kn kj \
     kcal ev kev kw mw kwh mv ma degc deg rad mol mmol ppm ppb db bpm rpm mph px usd eur gbp \
-    percent unit units";
+    atm celsius kelvin percent id unit units";
 
 impl Table<'_> {
     /// A title is text above a header, a lone cell, or words that do not fit the columns.
@@ -34,7 +35,13 @@ impl Table<'_> {
         // A name with a space in it makes an edge too wide for its table.
         let spaced = self.separator == Separator::Space && first.width() > self.width;
         let is_edge = first.cells().take(if spaced { 4 } else { 1 }).any(is_vertex);
-        if is_number(first.get(0)) || is_edge || first.cells().all(is_missing) || self.has_units() {
+        let names_ends = could_be_header && named_ends(self, first).is_some();
+        if is_number(first.get(0))
+            || is_edge
+            || names_ends
+            || first.cells().all(is_missing)
+            || self.has_units()
+        {
             false
         } else if first.width() == 1 && self.width > 1 {
             above_header || !(could_be_header && self.starts_quoted() && has_numbers(second))
@@ -56,11 +63,13 @@ impl Table<'_> {
         let (numeric, text): (Vec<_>, Vec<_>) = given.partition(|&at| is_numeric(rest, at));
         let is_known = |&at: &usize| is_unit(units.get(at));
         let known = numeric.iter().filter(|at| is_known(at)).count();
-        let nameless = self.width > 2 && units.get(0).is_empty() && !header.get(0).is_empty();
-        let unnumbered = nameless && self.is_text(0, 2) && !self.reappears_from(2, units.get(1));
+        // A title that happens to have the table's width is a sentence, with spaces in it.
+        let is_spaced =
+            self.separator == Separator::Space || header.cells().any(|x| x.contains(' '));
+        let is_surely_header = self.width > 1 && !is_spaced && !header.get(0).is_empty();
         !numeric.is_empty()
             && text.iter().all(is_known)
-            && (2 * known > numeric.len() || (unnumbered && known > 0))
+            && (2 * known > numeric.len() || is_surely_header)
     }
 }
 

@@ -46,7 +46,9 @@ pub(crate) fn is_missing(text: &str) -> bool {
 
 /// Such as `#N/A` and `#DIV/0!`, in the common languages of spreadsheets.
 pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
-    let Some(word) = text.strip_prefix('#') else { return false };
+    let Some(word) = text.strip_prefix('#') else {
+        return text.strip_prefix("Err:").and_then(index).is_some();
+    };
     let unavailable = ["N/A", "N/A N/A", "NA", "NV", "N/D", "N/B", "N/V", "GETTING_DATA"];
     let is_shouted = word.len() > 2 && !word.contains(|x: char| x.is_lowercase() || x == ' ');
     unavailable.contains(&word) || (is_shouted && word.ends_with(['!', '?']))
