@@ -84,6 +84,8 @@ fn a_matrix_may_have_any_shape() {
         "1 -2.5 0\n3 4 5\n".into(),
         "a,b,c\n1,-2.5,0\n3,4,5\n".into(),
         "0,1,2\n1.0,-2.5,0.0\n3.0,4.0,5.0\n".into(),
+        "name,2019,2020,2021\nx,1,-2.5,0\ny,3,4,5\n".into(),
+        "a,b,c\nm,kg,s\n1,-2.5,0\n3,4,5\n".into(),
         ",0,1,2\n0,1,-2.5,0\n1,3,4,5\n".into(),
         "\"V1\" \"V2\" \"V3\"\n\"1\" 1 -2.5 0\n\"2\" 3 4 5\n".into(),
         "%%MatrixMarket matrix array real general\n2 3\n1\n3\n-2.5\n4\n0\n5\n".into(),

@@ -91,6 +91,9 @@ fn note_size_line(first: &Row, vertices: usize, rows: usize, notes: &mut Vec<Str
     }
 }
 
+/// Marks of a missing value only in another letter case.
+const NAMES: [&str; 2] = ["Nan", "Na"];
+
 /// Among numbers, a name such as `NA` or `7.0` is more likely a slip than a vertex.
 fn note_stray_name(names: &[String], notes: &mut Vec<String>) {
     let mut strays = names.iter().filter(|name| index(name).is_none());
@@ -99,7 +102,9 @@ fn note_stray_name(names: &[String], notes: &mut Vec<String>) {
             "{} is a vertex among plain numbers; names are compared as text",
             quote(name)
         ));
-    } else if let Some(name) = names.iter().find(|name| is_missing(name)) {
+    } else if let Some(name) =
+        names.iter().find(|name| is_missing(name) && !NAMES.contains(&name.as_str()))
+    {
         notes.push(format!("{} is read as a vertex, not as a missing value", quote(name)));
     }
 }

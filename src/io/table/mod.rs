@@ -3,6 +3,7 @@
 mod column;
 mod comments;
 pub(crate) mod edge_columns;
+mod edge_doubts;
 mod edge_names;
 pub(crate) mod header;
 pub(crate) mod layout;

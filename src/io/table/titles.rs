@@ -53,7 +53,7 @@ impl Table<'_> {
     }
 
     /// Whether the first row is a header, and the second gives the units of its numeric columns.
-    pub(super) fn has_units(&self) -> bool {
+    pub(crate) fn has_units(&self) -> bool {
         let [header, units, rest @ ..] = &self.sample[..] else { return false };
         let has_numbers = |row: &Row| row.cells().any(is_number);
         if header.width() != self.width || has_numbers(header) || has_numbers(units) {

@@ -1,0 +1,54 @@
+//! Finding the labels of a matrix that need not be square.
+
+use super::{Labels, Layout};
+use crate::io::error::Result;
+use crate::io::table::Table;
+use crate::io::table::header::{FirstRow, counts_from};
+use crate::io::table::rows::Row;
+use crate::io::text::number::is_number;
+
+impl Layout {
+    /// The shape is no evidence here, so numbers are labels only where they count from 0, as pandas
+    /// writes them, or stand beside an empty corner or text.
+    pub(crate) fn of_any_shape(table: &Table) -> Result<Self> {
+        let first = &table.sample[0];
+        let mut body = table.sample[1..].iter().flat_map(Row::cells);
+        let from_zero = counts_from(&first.cells().collect::<Vec<_>>(), 0);
+        let numbered = from_zero && first.width() > 1 && body.any(|cell| cell.contains('.'));
+        let names_rows = table.is_text(0, 1);
+        let is_corner = first.get(0).is_empty() && (names_rows || table.has_row_numbers(1));
+        let has_corner = is_corner || table.has_row_names(first);
+        // A row that begins with a name and 0 is more likely the top of a weight matrix.
+        let has_header = match FirstRow::of_points(table) {
+            FirstRow::Header => true,
+            FirstRow::LikelyHeader if names_rows && first.get(1) != "0" => true,
+            _ => has_corner || numbered,
+        };
+        let square = Self::square(table)?.filter(|layout| match layout.labels {
+            Labels::Matching => true,
+            Labels::None => !numbered,
+            _ if layout.size() < layout.width => {
+                (has_corner || names_rows) && (layout.has_header || !has_header)
+            }
+            _ => from_zero || !first.cells().any(is_number),
+        });
+        if let Some(layout) = square {
+            return Ok(layout);
+        }
+        let has_labels = has_corner || table.is_text(0, usize::from(has_header));
+        let (mut rest, mut row, mut rows) = (table.rows.clone(), Row::default(), 0);
+        while rest.read(&mut row)? {
+            rows += 1;
+        }
+        let width = table.width.max(first.width());
+        Ok(Self {
+            columns: (usize::from(has_labels)..width).collect(),
+            rows: rows - usize::from(has_header) - usize::from(has_header && table.has_units()),
+            width,
+            has_header,
+            names: Vec::new(),
+            labels: if has_header || has_labels { Labels::OneSide } else { Labels::None },
+            hollow: false,
+        })
+    }
+}
