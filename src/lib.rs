@@ -21,7 +21,8 @@
 //!
 //! | to | start at |
 //! |---|---|
-//! | choose the number of clusters | [`clustering::Selector`] |
+//! | cluster, with a verdict | [`clustering::Recommender`] |
+//! | compare the distances of several k | [`clustering::Selector`] |
 //! | pick a strategy, a limit or an observer | [`Solver`] |
 //! | solve another built-in problem | [`problems`] |
 //! | add a problem | [`Problem`] |
@@ -42,6 +43,7 @@ pub mod nearness;
 pub mod options;
 pub mod outer;
 pub mod problems;
+pub mod report;
 
 pub use {argmin, nalgebra, nalgebra_sparse};
 

@@ -2,18 +2,28 @@
 
 The distance to ambiguity is the least change to a graph's weights that makes Laplacian
 eigenvalues k and k + 1 meet. `distance` finds it for one k, `select` compares a range of k, and
-`StableSpectralClustering` clusters with the most stable one.
+`cluster` and `StableSpectralClustering` give clusters with a verdict on them.
 """
 
 from typing import TYPE_CHECKING
 
 from . import _core
+from ._cluster import Clustering, Nominee, cluster
 from ._options import Options
 from ._results import Distance, Selection
 from ._solve import distance, select
 
 # The estimator is left out, so that `from nearflow import *` works without scikit-learn.
-__all__ = ["Distance", "Options", "Selection", "distance", "select"]
+__all__ = [
+    "Clustering",
+    "Distance",
+    "Nominee",
+    "Options",
+    "Selection",
+    "cluster",
+    "distance",
+    "select",
+]
 __version__: str = _core.VERSION
 
 if TYPE_CHECKING:

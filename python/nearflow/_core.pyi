@@ -5,7 +5,7 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Graph", "distance", "labels", "select"]
+__all__ = ["VERSION", "Graph", "Report", "cluster", "distance", "labels", "select"]
 
 _Path = str | PathLike[str]
 _Options = Mapping[str, object]
@@ -44,6 +44,20 @@ class Graph:
     def read_points(
         path: _Path, drop: Sequence[str], options: _Options
     ) -> tuple[Graph, list[str]]: ...
+    @staticmethod
+    def from_sparse_points(
+        shape: tuple[int, int],
+        offsets: NDArray[np.uintp],
+        columns: NDArray[np.uintp],
+        values: NDArray[np.float64],
+        options: _Options,
+    ) -> tuple[Graph, list[str]]: ...
+    @staticmethod
+    def from_distances(
+        matrix: NDArray[np.float64], options: _Options
+    ) -> tuple[Graph, list[str]]: ...
+    @staticmethod
+    def read_distances(path: _Path, options: _Options) -> tuple[Graph, list[str]]: ...
     def read_edges(self, path: _Path) -> tuple[_Pairs, list[str]]: ...
     def with_names(self, names: Sequence[str]) -> Graph: ...
     def names(self) -> list[str]: ...
@@ -54,10 +68,20 @@ class Graph:
     def weights(self) -> bytes:
         """A little-endian float64 for each edge."""
 
+@final
+class Report:
+    def html(self, title: str) -> str: ...
+    def write(self, path: _Path, title: str) -> None: ...
+    @staticmethod
+    def check_path(path: _Path, inputs: Sequence[_Path]) -> None: ...
+
+def cluster(
+    graph: Graph, range: tuple[int, int] | None, free: _Pairs | None, options: _Options
+) -> tuple[str, list[bytes | None], Report]: ...
 def distance(
     graph: Graph, k: int, free: _Pairs | None, options: _Options
 ) -> tuple[str, bytes | None]: ...
 def labels(graph: Graph, k: int, options: _Options) -> list[int]: ...
 def select(
     graph: Graph, range: tuple[int, int] | None, free: _Pairs | None, options: _Options
-) -> tuple[str, list[bytes | None]]: ...
+) -> tuple[str, list[bytes | None], Report]: ...

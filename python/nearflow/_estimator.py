@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -15,42 +16,49 @@ try:
     from sklearn.metrics.pairwise import kernel_metrics, pairwise_kernels
     from sklearn.neighbors import NearestNeighbors
     from sklearn.utils import check_random_state, check_symmetric
-    from sklearn.utils.validation import check_non_negative, validate_data
+    from sklearn.utils.validation import check_is_fitted, check_non_negative, validate_data
 except ImportError as missing:
     raise ImportError("StableSpectralClustering needs scikit-learn 1.6 or later") from missing
 
 from . import _core
+from ._cluster import Clustering, Verdict, check_rule, for_clusters, recommend
 from ._inputs import Source, load
 from ._options import Options
 from ._results import Distance, Selection, weight_matrix
 from ._solve import select_from
 
-_PRECOMPUTED = ("precomputed", "precomputed_nearest_neighbors")
+_PRECOMPUTED = ("precomputed", "precomputed_nearest_neighbors", "precomputed_distances")
 
 
 class StableSpectralClustering(ClusterMixin, BaseEstimator):
-    """Spectral clustering that chooses the number of clusters, and says how stable it is.
+    """Spectral clustering that chooses the number of clusters, and says whether to trust them.
 
     It takes the parameters of `sklearn.cluster.SpectralClustering`.
 
     Parameters
     ----------
     n_clusters : "auto", range or int, default="auto"
-        "auto" takes the k from 2 to 10 with the largest distance to ambiguity, and a range takes
-        the best of its own. If no distance is positive, a warning says so and the number of
-        components is taken, or the nearest that the range allows.
+        "auto" chooses as `nearflow.cluster` does, and warns if no k stands out. A range limits the
+        choice.
+    rule : {"auto", "distance"}, default="auto"
+        "distance" takes the k from 2 to 10, or in the range, that `nearflow.select` names, with
+        its graph and Laplacian, and gives no verdict. If no distance is positive, a warning says so
+        and the number of components is taken, or the nearest that the range allows.
     affinity : str or callable, default="auto"
         "auto" is nearflow's default graph from points, or "rbf" if `gamma` is given. The others
         mean what they do in scikit-learn: "nearest_neighbors", "precomputed",
         "precomputed_nearest_neighbors", the name of a kernel such as "rbf", or a callable kernel.
+        "precomputed_distances" is nearflow's graph from a matrix of distances.
     n_neighbors : int, optional
         Counts the point itself, as in scikit-learn. The default is nearflow's for "auto", else 10.
     gamma, degree, coef0, kernel_params
         For kernels, as in scikit-learn. `gamma` is 1 unless given.
     standardize : bool, optional
         For nearflow's default graph, as in `nearflow.Options`.
-    laplacian, norm, preset, starts, time_limit, winner_only
-        As in `nearflow.select`. Unlike scikit-learn's, the default Laplacian is unnormalized.
+    laplacian, regularization, norm, preset, starts, time_limit
+        As in `nearflow.cluster`.
+    winner_only : bool, default=False
+        As in `nearflow.select`, for `selection_`.
     random_state : int or RandomState, optional
         Seeds the solver and k-means. None is the seed 0, so every fit is repeatable.
     n_jobs : int, optional
@@ -66,13 +74,23 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
         The cluster of each sample.
     n_clusters_ : int
         The number of clusters.
-    distances_ : dict of int to float
-        The distance to ambiguity of each k tried: infinite where it is proved that no witness
-        exists, and NaN where none was found.
+    verdict_ : {"clear", "weak", "none"} or None
+        How far the clusters can be trusted. None under ``rule="distance"``.
+    contrast_ : float or None
+        The distance to ambiguity over the cost of cutting the clusters apart, where it is measured.
+    cautions_ : list of str
+        Reasons to doubt the clusters, each with what to do.
+    clustering_ : Clustering or None
+        The full result, with the runners-up and the report. None under ``rule="distance"``.
     selection_ : Selection or None
-        The full results. None if `n_clusters` is the number of samples, which has no distance.
+        What `nearflow.select` gives for these parameters and its own defaults: every k from 2 to
+        10, or those of `n_clusters`. Under ``rule="auto"`` it is computed on first use, which takes
+        longer than the fit. None if `n_clusters` is the number of samples.
+    distances_ : dict of int to float
+        The distance to ambiguity of each k in `selection_`: infinite where it is proved that no
+        witness exists, and NaN where none was found.
     affinity_matrix_ : sparse array of shape (n_samples, n_samples)
-        The weights of the graph, without a diagonal.
+        The weights of the graph that was clustered, without a diagonal.
     n_features_in_, feature_names_in_
         As in scikit-learn.
 
@@ -81,19 +99,22 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
     >>> from sklearn.datasets import make_blobs
     >>> from nearflow import StableSpectralClustering
     >>> X, _ = make_blobs(90, centers=[[0, 0], [9, 0], [0, 9]], random_state=0)
-    >>> StableSpectralClustering(winner_only=True).fit(X).n_clusters_
+    >>> StableSpectralClustering().fit(X).n_clusters_
     3
     """
 
     labels_: NDArray[np.intp]
     n_clusters_: int
-    distances_: dict[int, float]
-    selection_: Selection | None
+    verdict_: Verdict | None
+    contrast_: float | None
+    cautions_: list[str]
+    clustering_: Clustering | None
 
     def __init__(
         self,
         n_clusters: Literal["auto"] | range | int = "auto",
         *,
+        rule: Literal["auto", "distance"] = "auto",
         affinity: str | Callable[..., float] = "auto",
         n_neighbors: int | None = None,
         gamma: float | None = None,
@@ -101,7 +122,8 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
         coef0: float = 1,
         kernel_params: dict[str, Any] | None = None,
         standardize: bool | None = None,
-        laplacian: Literal["unnormalized", "normalized"] | None = None,
+        laplacian: Literal["unnormalized", "normalized", "regularized"] | None = None,
+        regularization: float | None = None,
         norm: Literal["laplacian", "weights"] | None = None,
         preset: Literal["default", "paper", "thorough"] | None = None,
         starts: int | None = None,
@@ -117,6 +139,7 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
         verbose: bool = False,
     ) -> None:
         self.n_clusters = n_clusters
+        self.rule = rule
         self.affinity = affinity
         self.n_neighbors = n_neighbors
         self.gamma = gamma
@@ -125,6 +148,7 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
         self.kernel_params = kernel_params
         self.standardize = standardize
         self.laplacian = laplacian
+        self.regularization = regularization
         self.norm = norm
         self.preset = preset
         self.starts = starts
@@ -144,20 +168,50 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
         self._check_parameters()
         X = validate_data(self, X, accept_sparse="csr", dtype=np.float64, ensure_min_samples=2)
         options = self._options()
-        source = self._source(X, options)
+        data, reading = self._input(X)
+        reading = options | reading
+        source = load(data, for_clusters(reading) if self.rule == "auto" else reading)
         size = len(source.vertices)
         self.affinity_matrix_ = weight_matrix(size, source.graph.ends(), source.graph.weights())
 
+        for name in ("selection_", "distances_", "_unmeasured"):
+            self.__dict__.pop(name, None)
+        self.__dict__.update(_without_verdict())
         wanted = None if isinstance(self.n_clusters, str) else self.n_clusters
+        search = {**options, "winner_only": self.winner_only}
         if wanted == size:
-            self.selection_, self.distances_, self.n_clusters_ = None, {}, size
-        else:
-            search = {**options, "winner_only": self.winner_only}
+            self.selection_, self.n_clusters_ = None, size
+        elif self.rule == "distance":
             self.selection_ = select_from(source, wanted, search)
-            self.distances_ = {found.k: _stability(found) for found in self.selection_.results}
             self.n_clusters_ = self._choose(self.selection_, source)
+            self.cautions_ = list(self.selection_.cautions)
+        else:
+            is_built = reading.get("points") or reading.get("distances")
+            kept = data.copy() if is_built else self.affinity_matrix_
+            self._unmeasured = (kept, reading, wanted, search)
+            self._adopt(recommend(source, wanted, options), source)
         self.labels_ = self._labels(source, options)
         return self
+
+    @cached_property
+    def selection_(self) -> Selection | None:
+        """What `nearflow.select` gives for these parameters."""
+        check_is_fitted(self)
+        data, reading, wanted, search = self._unmeasured
+        selection = select_from(load(data, reading), wanted, search)
+        del self._unmeasured
+        return selection
+
+    @cached_property
+    def distances_(self) -> dict[int, float]:
+        """The distance to ambiguity of each k in `selection_`."""
+        results = () if self.selection_ is None else self.selection_.results
+        return {found.k: _stability(found) for found in results}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An estimator that was stored without a rule chose by the distance, and goes on doing so.
+        fitted = _without_verdict() if "labels_" in state else {}
+        super().__setstate__({"rule": "distance", "regularization": None, **fitted, **state})
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -167,6 +221,7 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
 
     def _check_parameters(self) -> None:
         """The library checks the parameters that it is handed."""
+        check_rule(self.rule)
         if isinstance(self.n_clusters, str) and self.n_clusters != "auto":
             raise ValueError(f'n_clusters must be "auto", a range or an int: {self.n_clusters!r}')
         affinities = ["auto", "nearest_neighbors", *_PRECOMPUTED, *kernel_metrics()]
@@ -182,6 +237,7 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
             seed = check_random_state(seed).randint(2**31 - 1)
         return Options(
             laplacian=self.laplacian,
+            regularization=self.regularization,
             norm=self.norm,
             preset=self.preset,
             starts=self.starts,
@@ -190,18 +246,21 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
             threads=None if self.n_jobs is None else effective_n_jobs(self.n_jobs),
         )
 
-    def _source(self, X: Any, options: Options) -> Source:
-        affinity = "rbf" if self.affinity == "auto" and self.gamma is not None else self.affinity
+    def _input(self, X: Any) -> tuple[Any, Options]:
+        """The points, distances or weights, with the options that say how to read them."""
+        affinity = self._affinity()
         count = self.n_neighbors or 10
+        others = None if self.n_neighbors is None else count - 1
         if affinity == "auto":
-            others = None if self.n_neighbors is None else count - 1
-            rule = Options(points=True, neighbours=others, standardize=self.standardize)
-            return load(X, options | rule)
+            return X, Options(points=True, neighbours=others, standardize=self.standardize)
         if affinity == "nearest_neighbors":
-            return load(X, options | Options(points=True, neighbours=count - 1, standardize=False))
+            rule = Options(weights="neighbours", neighbours=count - 1, standardize=False)
+            return X, rule | Options(points=True)
 
         if affinity in _PRECOMPUTED:
             check_non_negative(X, type(self).__name__)
+        if affinity == "precomputed_distances":
+            return X, Options(distances=True, neighbours=others)
         if affinity == "precomputed":
             weights = check_symmetric(X)
         elif affinity == "precomputed_nearest_neighbors":
@@ -213,7 +272,42 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
                 gamma = 1.0 if self.gamma is None else self.gamma
                 parameters |= {"gamma": gamma, "degree": self.degree, "coef0": self.coef0}
             weights = pairwise_kernels(X, metric=affinity, filter_params=True, **parameters)
-        return load((weights + weights.T) / 2, options)
+        return (weights + weights.T) / 2, Options()
+
+    def _affinity(self) -> str | Callable[..., float]:
+        return "rbf" if self.affinity == "auto" and self.gamma is not None else self.affinity
+
+    def _adopt(self, found: Clustering, source: Source) -> None:
+        self.clustering_ = found
+        self.n_clusters_ = found.k
+        self.verdict_ = found.verdict
+        self.contrast_ = found.contrast
+        self.cautions_ = [*self._narrow_kernel(), *found.cautions]
+        if isinstance(self.n_clusters, int | np.integer):
+            return
+        components = source.graph.component_count()
+        if found.verdict == "none":
+            doubt = f"no k from the spectrum stands out, so the {found.k} clusters may mean nothing"
+            if components > found.k:
+                doubt += f"; the number of components is {components}"
+            warnings.warn(f"{doubt}; see cautions_", stacklevel=3)
+        elif self.affinity == "precomputed" and self.n_clusters == "auto" and components > 10:
+            warnings.warn(
+                f"no k from 2 to 10 has a positive distance in distances_, since the number of "
+                f"components is {components}; taking {found.k}",
+                stacklevel=3,
+            )
+
+    def _narrow_kernel(self) -> list[str]:
+        if self._affinity() not in ("rbf", "laplacian"):
+            return []
+        alone = np.count_nonzero(self.affinity_matrix_.sum(axis=1) < 1e-4)
+        size = self.affinity_matrix_.shape[0]
+        caution = (
+            f"the kernel's width is too narrow: gamma leaves {alone} of the {size} points "
+            'all but unconnected; lower it, or take affinity="auto" without it'
+        )
+        return [caution] if 10 * alone > size else []
 
     def _choose(self, selection: Selection, source: Source) -> int:
         tried = [found.k for found in selection.results]
@@ -235,7 +329,10 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
         if self.n_clusters_ == len(source.vertices):
             return np.arange(self.n_clusters_)
         if self.assign_labels == "kmeans" and self.n_components is None:
-            labels = _core.labels(source.graph, self.n_clusters_, options)
+            found = self.clustering_
+            labels = (
+                found.clusters if found else _core.labels(source.graph, self.n_clusters_, options)
+            )
         else:
             labels = spectral_clustering(
                 self.affinity_matrix_,
@@ -249,6 +346,10 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
                 verbose=self.verbose,
             )
         return np.array(labels, np.intp)
+
+
+def _without_verdict() -> dict[str, Any]:
+    return {"verdict_": None, "contrast_": None, "cautions_": [], "clustering_": None}
 
 
 def _stability(found: Distance) -> float:

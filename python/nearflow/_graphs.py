@@ -113,7 +113,7 @@ def frame_values(frame: Any) -> Any:
 def _from_frame(frame: Any, options: Options) -> Converted:
     """A matrix whose columns are aligned with its rows by their labels, or else a table."""
     rows, columns = list(frame.index), list(frame.columns)
-    order = _alignment(rows, columns)
+    order = alignment(rows, columns)
     if order is not None:
         matrix = _from_matrix(frame_values(frame.iloc[:, order]), _labels(rows), options)
         if order != sorted(order):
@@ -140,7 +140,7 @@ def _labels(labels: list[Hashable]) -> Sequence[Hashable] | None:
     return None if labels == list(range(len(labels))) else tuple(labels)
 
 
-def _alignment(rows: list[Hashable], columns: list[Hashable]) -> list[int] | None:
+def alignment(rows: list[Hashable], columns: list[Hashable]) -> list[int] | None:
     """For each row, the column with its label. `read_csv` turns the labels of columns into text."""
     for spell in (lambda label: label, str):
         place = {spell(label): index for index, label in enumerate(columns)}

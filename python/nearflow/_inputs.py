@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from . import _core
 from ._graphs import Converted, convert_graph, is_frame
 from ._options import Options, check_options
-from ._tables import convert_points
+from ._tables import convert_distances, convert_points
 
 # An array, a SciPy sparse matrix, a DataFrame, a NetworkX graph or a path. Most are untyped.
 GraphLike: TypeAlias = Any
@@ -48,6 +48,8 @@ def _is_path(given: object) -> bool:
 def _read(path: str, options: Options) -> Converted:
     if options.get("points"):
         graph, notes = _core.Graph.read_points(path, _dropped(options), options)
+    elif options.get("distances"):
+        graph, notes = _core.Graph.read_distances(path, options)
     else:
         graph, notes = _core.Graph.read(path, options)
     return Converted(graph, tuple(graph.names()), notes)
@@ -57,6 +59,8 @@ def _convert(given: Any, options: Options) -> Converted:
     try:
         if options.get("points"):
             return convert_points(given, _dropped(options), options)
+        if options.get("distances"):
+            return convert_distances(given, options)
         return convert_graph(given, options)
     except ValueError as error:
         raise ValueError(_with_keywords(str(error))) from None

@@ -1,4 +1,4 @@
-"""The keywords of `distance` and `select`."""
+"""The keywords of `distance`, `select` and `cluster`."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from os import PathLike
@@ -6,12 +6,17 @@ from typing import Literal, TypedDict
 
 
 class Options(TypedDict, total=False):
-    """The keywords of `distance` and `select`: the command line's options. None is the default.
+    """The keywords of `distance`, `select` and `cluster`: the command line's options.
+
+    None is the default. `cluster` chooses its own `laplacian`, `norm` and `weights`.
 
     Attributes
     ----------
-    laplacian : {"unnormalized", "normalized"}
-        Whose eigenvalues are meant: those of D − W, or of I − D^(−1/2) W D^(−1/2).
+    laplacian : {"unnormalized", "normalized", "regularized"}
+        Whose eigenvalues are meant: those of D − W, or of I − D^(−1/2) W D^(−1/2), or of that
+        with a constant added to every degree.
+    regularization : float
+        That constant, as a share of the mean degree. The default is 0.1.
     norm : {"laplacian", "weights"}
         The matrix whose change is measured, in the Frobenius norm.
     edges : pairs of vertices, or path
@@ -53,10 +58,13 @@ class Options(TypedDict, total=False):
         Keeps only the component with the most vertices.
     points : bool
         The input is a table with a row for each point, from which a graph is built.
-    weights : {"neighbours", "self-tuning", "gaussian"}
+    distances : bool
+        The input is a square matrix of distances, from which a graph is built as from points.
+    weights : {"neighbours", "self-tuning", "shared", "gaussian"}
         How points are joined. The default is "neighbours", or "gaussian" with `alpha` or `cutoff`.
     neighbours : int
-        Joins each point to this many of its nearest. The default is 10.
+        Joins each point to this many of its nearest. The default is 10, or for shared weights the
+        root of the number of points, up to 20.
     alpha, cutoff : float
         Joins each pair of points whose weight exp(−alpha d²) is at least `cutoff`. The defaults
         are 0.5 and 1e-4.
@@ -71,7 +79,8 @@ class Options(TypedDict, total=False):
         What happens to a point with a missing cell. Dropped points are not in `vertices`.
     """
 
-    laplacian: Literal["unnormalized", "normalized"] | None
+    laplacian: Literal["unnormalized", "normalized", "regularized"] | None
+    regularization: float | None
     norm: Literal["laplacian", "weights"] | None
     edges: Iterable[Sequence[Hashable]] | str | PathLike[str] | None
     preset: Literal["default", "paper", "thorough"] | None
@@ -94,7 +103,8 @@ class Options(TypedDict, total=False):
     negative: Literal["error", "zero", "absolute"] | None
     largest_component: bool | None
     points: bool | None
-    weights: Literal["neighbours", "self-tuning", "gaussian"] | None
+    distances: bool | None
+    weights: Literal["neighbours", "self-tuning", "shared", "gaussian"] | None
     neighbours: int | None
     alpha: float | None
     cutoff: float | None
@@ -104,23 +114,28 @@ class Options(TypedDict, total=False):
     missing: Literal["error", "drop"] | None
 
 
-_FOR_TABLES = {"standardize", "drop", "missing"}
-_FOR_POINTS = {"weights", "neighbours", "alpha", "cutoff", "distance", *_FOR_TABLES}
+_FOR_TABLES = {"distance", "standardize", "drop", "missing"}
+_FOR_POINTS = {"weights", "neighbours", "alpha", "cutoff"}
 _FOR_GRAPHS = {"format", "merge", "negative"}
 _FOR_FILES = {"format", "header", "no_header"}
 
 
 def check_options(options: Options, *, from_file: bool) -> None:
     """Refuses a keyword that is unknown, or that would be silently ignored."""
+    is_built = options.get("points") or options.get("distances")
     for name, value in options.items():
         if name not in Options.__optional_keys__:
             known = ", ".join(Options.__annotations__)
             raise TypeError(f"unexpected keyword argument {name!r}; the options are {known}")
         if value is None or value is False:
             continue
-        if name in _FOR_POINTS and not options.get("points"):
+        if name == "distances" and options.get("points"):
+            raise ValueError("give points=True or distances=True, not both")
+        if (name in _FOR_POINTS and not is_built) or (
+            name in _FOR_TABLES and not options.get("points")
+        ):
             raise ValueError(f"{name} needs points=True")
-        if name in _FOR_GRAPHS and options.get("points"):
+        if name in _FOR_GRAPHS and is_built:
             raise ValueError(f"{name} does not apply to points")
         if name in _FOR_FILES and not from_file:
             raise ValueError(f"{name} applies only to a file")

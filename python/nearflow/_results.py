@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ._reports import Reportable
+
 FORMAT_VERSION = 1
 
 
@@ -51,12 +53,15 @@ class Distance(_Stored):
     gap : float or None
         λₖ₊₁ − λₖ of the input. None only if a time limit ended the first eigensolve.
     status : str
-        "exact" (proved least), "converged" (a local minimum), "stopped" (by a limit; a witness is
-        valid), "already_ambiguous", "no_witness_found" or "infeasible" (proved).
+        "exact" (proved least), "converged" (a local minimum), "stalled" (a valid witness, not shown
+        to be one), "stopped" (by a limit; a witness is valid), "already_ambiguous",
+        "no_witness_found" or "infeasible" (proved).
     residual_gap : float or None
         λₖ₊₁ − λₖ of the witness, from a fresh eigensolve.
     closing_move : float or None
         How far the gap-closing step moved the witness, over the distance.
+    stationarity : float or None
+        How far the witness is from a local minimum, where that was measured. It is 0 at one.
     bracket : tuple of two floats, or None
         On the winning trajectory, the largest size with an open gap and the size that closed it.
     starts, agreeing_starts, failed_starts : int
@@ -79,6 +84,7 @@ class Distance(_Stored):
     status: str
     residual_gap: float | None
     closing_move: float | None
+    stationarity: float | None = None
     bracket: tuple[float, float] | None
     starts: int
     agreeing_starts: int
@@ -101,15 +107,17 @@ class Distance(_Stored):
 
     def __repr__(self) -> str:
         return (
-            f"Distance(k={self.k}, distance={_short(self.distance)}, "
-            f"lower_bound={_short(self.lower_bound)}, gap={_short(self.gap)}, "
+            f"Distance(k={self.k}, distance={short(self.distance)}, "
+            f"lower_bound={short(self.lower_bound)}, gap={short(self.gap)}, "
             f"status={self.status!r})"
         )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Selection(_Stored):
+class Selection(Reportable, _Stored):
     """A comparison of several k, with the fields of `nearflow select --json`.
+
+    A notebook shows its report, and `write_report` writes it.
 
     Attributes
     ----------
@@ -121,6 +129,8 @@ class Selection(_Stored):
         Whether the lower bound of `best_k` exceeds the distance of every other k.
     results : tuple of Distance
         One for each k, in ascending order.
+    cautions : tuple of str
+        Reasons to doubt `best_k`, each with what to do.
     format_version : int
         The version of this layout.
     """
@@ -130,6 +140,7 @@ class Selection(_Stored):
     best_k_by_gap: int | None
     proven: bool
     results: tuple[Distance, ...]
+    cautions: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def best(self) -> Distance | None:
@@ -164,7 +175,7 @@ def known_fields(kind: type[Distance | Selection], record: Mapping[str, Any]) ->
     }
 
 
-def _short(number: float | None) -> str:
+def short(number: float | None) -> str:
     return "None" if number is None else f"{number:.6g}"
 
 

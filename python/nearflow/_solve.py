@@ -9,6 +9,7 @@ import numpy as np
 from . import _core
 from ._inputs import GraphLike, Source, load
 from ._options import Options
+from ._reports import Page, Path, reported
 from ._results import Distance, Selection, known_fields
 
 
@@ -45,7 +46,7 @@ def distance(graph: GraphLike, k: int = 2, **options: Unpack[Options]) -> Distan
     k = _whole(k)
     source = load(graph, options)
     text, weights = _core.distance(source.graph, k, source.free, options)
-    return _distance(json.loads(text), source, source.graph.ends(), weights)
+    return distance_from(json.loads(text), source, source.graph.ends(), weights)
 
 
 def select(
@@ -53,6 +54,7 @@ def select(
     k: int | Iterable[int] | None = None,
     *,
     winner_only: bool = False,
+    report: Path | None = None,
     **options: Unpack[Options],
 ) -> Selection:
     """Finds the most stable number of clusters: the k with the largest distance to ambiguity.
@@ -65,6 +67,8 @@ def select(
         Consecutive numbers of clusters. The default is ``range(2, 11)``, cut to what n allows.
     winner_only : bool
         Searches a k only while it leads: the same winner sooner, and rougher distances elsewhere.
+    report : path, optional
+        Where to write the report.
     **options
         The command line's options, as listed in `nearflow.Options`. A time limit holds for all k
         together.
@@ -85,24 +89,27 @@ def select(
     >>> nearflow.select(three_pairs + three_pairs.T).best_k
     3
     """
-    return select_from(load(graph, options), k, {**options, "winner_only": winner_only})
+    search = {**options, "winner_only": winner_only}
+    return reported(lambda: select_from(load(graph, options), k, search), graph, options, report)
 
 
 def select_from(
     source: Source, k: int | Iterable[int] | None, options: Mapping[str, object]
 ) -> Selection:
     """`select`, on an input that is loaded already."""
-    span = None if k is None else _span(k)
-    text, witnesses = _core.select(source.graph, span, source.free, options)
+    span = None if k is None else span_of(k)
+    text, witnesses, report = _core.select(source.graph, span, source.free, options)
     record, ends = json.loads(text), source.graph.ends()
     record["results"] = [
-        _distance(result, source, ends, weights)
+        distance_from(result, source, ends, weights)
         for result, weights in zip(record["results"], witnesses, strict=True)
     ]
-    return Selection(**known_fields(Selection, record))
+    found = Selection(**known_fields(Selection, record))
+    found._attach(Page(report))
+    return found
 
 
-def _distance(
+def distance_from(
     record: Mapping[str, Any], source: Source, ends: bytes, weights: bytes | None
 ) -> Distance:
     return Distance(
@@ -120,7 +127,7 @@ def _whole(k: Any) -> int:
     return int(k)
 
 
-def _span(k: int | Iterable[int]) -> tuple[int, int]:
+def span_of(k: int | Iterable[int]) -> tuple[int, int]:
     if isinstance(k, range) and k.step == 1 and k:
         return _whole(k[0]), _whole(k[-1])
     values = [_whole(value) for value in k] if isinstance(k, Iterable) else [_whole(k)]

@@ -1,4 +1,4 @@
-"""From arrays and DataFrames of points to the library's graph, which applies the rules."""
+"""From arrays and DataFrames of points or distances to the library's graph."""
 
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from . import _core
-from ._graphs import Converted, is_frame, is_network, kept_of
+from ._graphs import Converted, alignment, frame_values, is_frame, is_network, kept_of
 from ._matrices import real_array
 from ._options import Options
 
@@ -20,6 +20,17 @@ def convert_points(given: Any, drop: Sequence[str], options: Options) -> Convert
         raise ValueError("points=True takes a table of coordinates, not a NetworkX graph")
     if is_frame(given):
         return _from_frame(given, drop, options)
+    # Columns are dropped and missing cells are reported by the rules for dense tables.
+    if sparse.issparse(given) and given.ndim == 2 and not drop:
+        points = sparse.csr_array(given, copy=True)
+        points.sum_duplicates()
+        values = real_array(points.data, "the points")
+        if np.isfinite(values).all():
+            offsets, places = points.indptr.astype(np.uintp), points.indices.astype(np.uintp)
+            graph, notes = _core.Graph.from_sparse_points(
+                points.shape, offsets, places, values, options
+            )
+            return Converted(graph, kept_of(range(points.shape[0]), graph), notes)
     table = real_array(given.toarray() if sparse.issparse(given) else given, "the points")
     if table.ndim > 2:
         raise ValueError("points must have two dimensions, with a row for each point")
@@ -27,6 +38,20 @@ def convert_points(given: Any, drop: Sequence[str], options: Options) -> Convert
     columns = [(str(number), column) for number, column in enumerate(table.T, 1)]
     graph, notes = _core.Graph.from_points(columns, drop, options)
     return Converted(graph, kept_of(range(len(table)), graph), notes)
+
+
+def convert_distances(given: Any, options: Options) -> Converted:
+    """A DataFrame's index names the points, and columns with the same labels follow its order."""
+    if is_network(given):
+        raise ValueError("distances=True takes a square matrix, not a NetworkX graph")
+    labels = None
+    if is_frame(given):
+        labels = tuple(given.index) if given.index.is_unique else None
+        order = alignment(list(given.index), list(given.columns))
+        given = frame_values(given if order is None else given.iloc[:, order])
+    matrix = real_array(given.toarray() if sparse.issparse(given) else given, "the distances")
+    graph, notes = _core.Graph.from_distances(matrix, options)
+    return Converted(graph, kept_of(labels or range(len(matrix)), graph), notes)
 
 
 def _from_frame(frame: Any, drop: Sequence[str], options: Options) -> Converted:

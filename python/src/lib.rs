@@ -5,6 +5,7 @@
 mod graph;
 mod job;
 mod options;
+mod report;
 mod solve;
 
 use std::fmt::Display;
@@ -21,7 +22,9 @@ mod _core {
     #[pymodule_export]
     use crate::graph::Graph;
     #[pymodule_export]
-    use crate::solve::{distance, labels, select};
+    use crate::report::Report;
+    #[pymodule_export]
+    use crate::solve::{cluster, distance, labels, select};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

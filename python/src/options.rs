@@ -6,7 +6,7 @@ use std::str::FromStr;
 use nearflow::graph::PointDistance;
 use nearflow::io::{Reader, read_settings};
 use nearflow::options::{PointOptions, PointWeights, SolverOptions};
-use nearflow::{Preset, Settings};
+use nearflow::{Laplacian, Preset, Settings};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use serde::de::DeserializeOwned;
@@ -32,7 +32,7 @@ impl<'py> Options<'py> {
         self.get(name, "a whole number from 0 to 2**64 - 1")
     }
 
-    fn number(&self, name: &str) -> PyResult<Option<f64>> {
+    pub fn number(&self, name: &str) -> PyResult<Option<f64>> {
         self.get(name, "a number")
     }
 
@@ -55,6 +55,15 @@ impl<'py> Options<'py> {
 
     pub fn parsed<T: FromStr<Err = nearflow::io::Error>>(&self, name: &str) -> PyResult<Option<T>> {
         self.text(name)?.map(|text| text.parse()).transpose().map_err(bad_input)
+    }
+
+    /// The Laplacian that was asked for, if any.
+    pub fn laplacian(&self) -> PyResult<Option<Laplacian>> {
+        match (self.choice("laplacian")?, self.number("regularization")?) {
+            (laplacian, None) => Ok(laplacian),
+            (None | Some(Laplacian::Regularized), Some(_)) => Ok(Some(Laplacian::Regularized)),
+            _ => Err(bad_input("regularization needs laplacian=\"regularized\"")),
+        }
     }
 
     pub fn threads(&self) -> PyResult<Option<usize>> {
@@ -111,9 +120,10 @@ impl<'py> Options<'py> {
             None => None,
             Some("neighbours") => Some(PointWeights::Neighbours),
             Some("self-tuning") => Some(PointWeights::SelfTuning),
+            Some("shared") => Some(PointWeights::Shared),
             Some("gaussian") => Some(PointWeights::Gaussian),
             Some(other) => {
-                let known = "neighbours, self-tuning or gaussian";
+                let known = "neighbours, shared, self-tuning or gaussian";
                 return Err(bad_input(format!("weights must be {known}, not {other:?}")));
             }
         };
@@ -131,7 +141,7 @@ impl<'py> Options<'py> {
         options.cutoff = self.number("cutoff")?;
         options.standardize = self.get("standardize", "True or False")?;
         options.largest_component = self.flag("largest_component")?;
-        options.rule().map_err(bad_input)?;
+        options.validate().map_err(bad_input)?;
         Ok(options)
     }
 }

@@ -1,12 +1,13 @@
 //! The solver's entry points. Results cross as the command line's JSON, with witnesses beside it.
 
-use nearflow::clustering::{Candidate, Selector, SpectralClustering};
-use nearflow::{Ambiguity, Error, Solver};
+use nearflow::clustering::{Candidate, Recommender, Selector, SpectralClustering};
+use nearflow::{Ambiguity, Error, Solver, report};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use crate::graph::{Graph, packed};
 use crate::options::Options;
+use crate::report::Report;
 use crate::{bad_input, job};
 
 type Pairs = Vec<(usize, usize)>;
@@ -20,10 +21,12 @@ pub fn distance(
     free: Option<Pairs>,
     options: Options<'_>,
 ) -> PyResult<(String, Witness)> {
-    let mut problem = Ambiguity::new(&graph.0, k)
+    let mut problem = Ambiguity::new(&graph.graph, k)
         .map_err(bad_input)?
-        .laplacian(options.choice("laplacian")?.unwrap_or_default())
+        .laplacian(options.laplacian()?.unwrap_or_default())
         .norm(options.choice("norm")?.unwrap_or_default());
+    problem =
+        options.number("regularization")?.into_iter().fold(problem, Ambiguity::regularization);
     if let Some(pairs) = free {
         problem = problem.free_edges(pairs).map_err(bad_input)?;
     }
@@ -43,23 +46,65 @@ pub fn select(
     range: Option<(usize, usize)>,
     free: Option<Pairs>,
     options: Options<'_>,
-) -> PyResult<(String, Vec<Witness>)> {
-    let mut selector = Selector::new(&graph.0)
+) -> PyResult<(String, Vec<Witness>, Report)> {
+    let mut selector = Selector::new(&graph.graph)
         .map_err(bad_input)?
-        .laplacian(options.choice("laplacian")?.unwrap_or_default())
+        .laplacian(options.laplacian()?.unwrap_or_default())
         .norm(options.choice("norm")?.unwrap_or_default())
         .winner_only(options.flag("winner_only")?);
+    selector =
+        options.number("regularization")?.into_iter().fold(selector, Selector::regularization);
     if let Some((first, last)) = range {
         selector = selector.range(first..=last);
     }
     if let Some(pairs) = free {
         selector = selector.free_edges(pairs).map_err(bad_input)?;
     }
-    let solver = Solver::from(options.settings()?);
+    let settings = options.settings()?;
+    let (seed, solver) = (settings.seed, Solver::from(settings));
+    let cloud = graph.cloud.clone();
     job::run(py, options.threads()?, move |cancel| {
         let mut selection = selector.solve(&solver.cancel_with(cancel)).map_err(failure)?;
+        let report = report::Report::of_selection(&selector, selection.clone(), seed).points(cloud);
         let witnesses = selection.results.iter_mut().map(take_witness).collect();
-        Ok((json(&selection)?, witnesses))
+        Ok((json(&selection)?, witnesses, report.into()))
+    })
+}
+
+/// The witnesses are those of the best nominee, and then of the runners-up.
+#[pyfunction]
+pub fn cluster(
+    py: Python<'_>,
+    graph: &Graph,
+    range: Option<(usize, usize)>,
+    free: Option<Pairs>,
+    options: Options<'_>,
+) -> PyResult<(String, Vec<Witness>, Report)> {
+    let cloud = graph.cloud.clone();
+    let plain = || Recommender::new(&graph.graph);
+    let mut recommender =
+        cloud.as_ref().map_or_else(plain, Recommender::for_points).map_err(bad_input)?;
+    recommender =
+        range.map(|(first, last)| first..=last).into_iter().fold(recommender, Recommender::range);
+    recommender = options.laplacian()?.into_iter().fold(recommender, Recommender::laplacian);
+    recommender = options
+        .number("regularization")?
+        .into_iter()
+        .fold(recommender, Recommender::regularization);
+    recommender = options.choice("norm")?.into_iter().fold(recommender, Recommender::norm);
+    if let Some(pairs) = free {
+        recommender = recommender.free_edges(pairs).map_err(bad_input)?;
+    }
+    let solver = Solver::from(options.settings()?);
+    job::run(py, options.threads()?, move |cancel| {
+        let mut found = recommender.solve(&solver.cancel_with(cancel)).map_err(failure)?;
+        let report = report::Report::of_recommendation(&recommender, found.clone()).points(cloud);
+        let witnesses = [&mut found.best]
+            .into_iter()
+            .chain(&mut found.runners_up)
+            .map(|each| Some(packed(&each.solution.as_mut()?.witness.take()?)))
+            .collect();
+        Ok((json(&found)?, witnesses, report.into()))
     })
 }
 
@@ -71,9 +116,13 @@ pub fn labels(
     options: Options<'_>,
 ) -> PyResult<Vec<usize>> {
     let clustering = SpectralClustering::new(k)
-        .laplacian(options.choice("laplacian")?.unwrap_or_default())
+        .laplacian(options.laplacian()?.unwrap_or_default())
         .seed(options.settings()?.seed);
-    let graph = graph.0.clone();
+    let clustering = options
+        .number("regularization")?
+        .into_iter()
+        .fold(clustering, SpectralClustering::regularization);
+    let graph = graph.graph.clone();
     job::run(py, options.threads()?, move |_| clustering.labels(&graph).map_err(failure))
 }
 
@@ -85,7 +134,7 @@ fn json(result: &impl serde::Serialize) -> PyResult<String> {
     serde_json::to_string(result).map_err(|cause| PyRuntimeError::new_err(cause.to_string()))
 }
 
-fn failure(error: Error) -> PyErr {
+pub fn failure(error: Error) -> PyErr {
     match error {
         Error::InvalidSetting { .. } | Error::Problem(_) => bad_input(error),
         _ => PyRuntimeError::new_err(error.to_string()),

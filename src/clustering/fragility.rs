@@ -91,4 +91,13 @@ impl Fragility {
         let share = (edges.iter().fold(0.0, |sum, edge| sum + square(edge)) / total).min(1.0);
         Ok(Self { edges, vertices, share, changed_edges })
     }
+
+    /// A sentence on the three vertices at which most of the change lies.
+    pub fn focus(&self, name: impl Fn(usize) -> String) -> String {
+        let mention = |touched: &FragileVertex| {
+            format!("{} ({:.0}%)", name(touched.vertex), 100.0 * touched.share)
+        };
+        let mentions: Vec<_> = self.vertices.iter().take(3).map(mention).collect();
+        format!("Vertices touched most, by share of the squared change: {}.", mentions.join(", "))
+    }
 }

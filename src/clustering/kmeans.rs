@@ -9,6 +9,8 @@ const RESTARTS: u64 = 10;
 const MAX_ITERATIONS: usize = 300;
 /// Lloyd's iteration ends when a pass lowers the cost by less than this share.
 const TOLERANCE: f64 = 1e-6;
+/// The same from pivots, which begin near the end.
+const ROUGH_TOLERANCE: f64 = 1e-4;
 /// The restarts of a longer table run on this many of its rows, and only the winner on all.
 const SAMPLE_ROWS: usize = 20_000;
 /// Rows summed in one task. It is fixed, so that sums do not depend on the number of threads.
@@ -36,6 +38,35 @@ pub(crate) fn kmeans(rows: &DMatrix<f64>, k: usize, seed: u64) -> Vec<usize> {
     }
     all.fill_empty_clusters(&mut fit);
     by_first_appearance(&fit.labels, k)
+}
+
+/// Lloyd's iteration on `values`, row by row, from the k rows that a pivoted QR factorization of
+/// `weighted` picks (Damle, Minden and Ying). It needs no restarts. None of the k is empty.
+pub(super) fn kmeans_from_pivots(
+    values: &[f64],
+    mut weighted: Vec<f64>,
+    width: usize,
+    k: usize,
+) -> Vec<usize> {
+    let rows = Rows { values, width };
+    let mut centres = Vec::with_capacity(k * width);
+    let mut pivot = vec![0.0; width];
+    for _ in 0..k {
+        let (mut farthest, mut most) = (0, 0.0);
+        for (index, row) in weighted.chunks_exact_mut(width).enumerate() {
+            add(row, &pivot, -dot(row, &pivot));
+            let square = dot(row, row);
+            if square > most {
+                (farthest, most) = (index, square);
+            }
+        }
+        centres.extend_from_slice(rows.row(farthest));
+        pivot.fill(0.0);
+        add(&mut pivot, &weighted[farthest * width..], most.max(f64::MIN_POSITIVE).sqrt().recip());
+    }
+    let mut fit = rows.lloyd_until(ROUGH_TOLERANCE, None, centres);
+    rows.fill_empty_clusters(&mut fit);
+    fit.labels
 }
 
 fn generator(seed: u64, stream: u64) -> ChaCha8Rng {
@@ -125,6 +156,10 @@ impl Rows<'_> {
     }
 
     fn lloyd(&self, masses: Option<&[f64]>, centres: Vec<f64>) -> Fit {
+        self.lloyd_until(TOLERANCE, masses, centres)
+    }
+
+    fn lloyd_until(&self, tolerance: f64, masses: Option<&[f64]>, centres: Vec<f64>) -> Fit {
         let mut fit = Fit { centres, labels: vec![0; self.count()], cost: f64::INFINITY };
         for _ in 0..MAX_ITERATIONS {
             let totals = self.assign(masses, &fit.centres, &mut fit.labels);
@@ -134,7 +169,7 @@ impl Rows<'_> {
                     *centre = totals.sums[place] / mass;
                 }
             }
-            let settled = totals.cost >= (1.0 - TOLERANCE) * fit.cost;
+            let settled = totals.cost >= (1.0 - tolerance) * fit.cost;
             fit.cost = totals.cost;
             if settled {
                 break;
@@ -194,6 +229,10 @@ fn mass(masses: Option<&[f64]>, row: usize) -> f64 {
 
 fn add(sums: &mut [f64], values: &[f64], factor: f64) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 fn squared_distance(a: &[f64], b: &[f64]) -> f64 {

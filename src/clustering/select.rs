@@ -31,8 +31,7 @@ const SHARED_SEARCHES: f64 = 4.0;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Selector {
-    graph: Graph,
-    variant: Ambiguity,
+    pub(crate) variant: Ambiguity,
     range: RangeInclusive<usize>,
     winner_only: bool,
 }
@@ -78,13 +77,16 @@ pub struct Selection {
     pub proven: bool,
     /// One for each k, in ascending order.
     pub results: Vec<Candidate>,
+    /// Reasons to doubt `best_k`, each with what to do.
+    #[serde(default)]
+    pub cautions: Vec<String>,
 }
 
 impl Selector {
     /// For k from 2 to 10, cut to what the graph's size allows, and the defaults of [`Ambiguity`].
     pub fn new(graph: &Graph) -> Result<Self, AmbiguityError> {
         let (variant, last) = (Ambiguity::new(graph, 1)?, 10.min(graph.vertex_count() - 1));
-        Ok(Self { graph: graph.clone(), variant, range: 2.min(last)..=last, winner_only: false })
+        Ok(Self { variant, range: 2.min(last)..=last, winner_only: false })
     }
 
     /// The k to compare, each from 1 to n − 1.
@@ -123,11 +125,9 @@ impl Selector {
 
     /// Solves every k in the range. The solver's time limit holds for all of them together.
     pub fn solve(&self, solver: &Solver) -> Result<Selection, Error> {
+        let graph = self.variant.graph();
+        check_range(graph, &self.range)?;
         let (first, last) = (*self.range.start(), *self.range.end());
-        if first > last {
-            return Err(AmbiguityError::EmptyRange { first, last }.into());
-        }
-        Ambiguity::new(&self.graph, first).and(Ambiguity::new(&self.graph, last))?;
         let problems = self.variant.family(first..=last);
         let share = match solver.settings.starts {
             _ if self.winner_only => 0.0,
@@ -163,7 +163,9 @@ impl Selector {
                 .into_iter()
                 .zip(first..)
                 .map(|(solution, k)| Ok(Candidate::new(k, solution?)));
-            Ok(Selection::from_results(results.collect::<Result<_, Error>>()?))
+            let mut selection = Selection::from_results(results.collect::<Result<_, Error>>()?);
+            selection.cautions = selection.doubts(graph);
+            Ok(selection)
         })
     }
 
@@ -181,6 +183,17 @@ impl Selector {
         let decided = self.winner_only && running().all(beaten);
         (!searches[leader].is_done() && !decided).then_some(leader)
     }
+}
+
+pub(super) fn check_range(
+    graph: &Graph,
+    range: &RangeInclusive<usize>,
+) -> Result<(), AmbiguityError> {
+    let (first, last) = (*range.start(), *range.end());
+    if first > last {
+        return Err(AmbiguityError::EmptyRange { first, last });
+    }
+    Ambiguity::new(graph, first).and(Ambiguity::new(graph, last)).map(drop)
 }
 
 impl Selection {
@@ -206,7 +219,14 @@ impl Selection {
             })
         });
         let (best_k, best_k_by_gap) = (best.map(|best| best.k), by_gap.map(|best| best.k));
-        Self { format_version: FormatVersion, best_k, best_k_by_gap, proven, results }
+        Self {
+            format_version: FormatVersion,
+            best_k,
+            best_k_by_gap,
+            proven,
+            results,
+            cautions: Vec::new(),
+        }
     }
 
     /// The solution for one k.

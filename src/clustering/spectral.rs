@@ -26,7 +26,7 @@ use crate::problems::{Ambiguity, Laplacian, Operator};
 #[derive(Debug, Clone, PartialEq)]
 pub struct SpectralClustering {
     k: usize,
-    laplacian: Operator,
+    pub(crate) laplacian: Operator,
     seed: u64,
 }
 
@@ -81,7 +81,7 @@ impl SpectralClustering {
     }
 }
 
-fn largest_components(graph: &Graph, k: usize) -> Vec<usize> {
+pub(super) fn largest_components(graph: &Graph, k: usize) -> Vec<usize> {
     let components = graph.components();
     let mut sizes = vec![0usize; graph.component_count()];
     components.iter().for_each(|&component| sizes[component] += 1);

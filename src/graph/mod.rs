@@ -3,8 +3,10 @@
 pub(crate) mod components;
 pub mod generators;
 mod points;
+mod resemblance;
 mod weighted;
 
-pub use points::{PointDistance, PointGraph};
+pub(crate) use points::Built;
+pub use points::{Cloud, PointDistance, PointGraph, PointSet};
 pub(crate) use weighted::SAME_WEIGHT;
 pub use weighted::{Graph, GraphError};

@@ -5,5 +5,5 @@
 mod points;
 mod solver;
 
-pub use points::{Cloud, PointOptions, PointWeights};
+pub use points::{PointOptions, PointWeights};
 pub use solver::SolverOptions;

@@ -10,5 +10,5 @@ pub use square::{Changes, MatrixError};
 
 mod ambiguity;
 
-pub(crate) use ambiguity::Operator;
 pub use ambiguity::{Ambiguity, AmbiguityError, Fault, Laplacian, Norm, Verdict};
+pub(crate) use ambiguity::{LowSpectrum, Operator};

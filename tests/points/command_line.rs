@@ -82,3 +82,61 @@ fn bad_tables_and_options_name_their_cause() {
         assert!(status == 2 && csv.is_empty() && notes.contains(cause), "{arguments}: {notes}");
     }
 }
+
+fn json(arguments: &str, table: &str) -> Value {
+    let (status, json, notes) = run(&format!("{arguments} --json"), table);
+    assert_eq!(status, 0, "{notes}");
+    serde_json::from_str(&json).unwrap()
+}
+
+fn options(found: &Value) -> String {
+    let words = found["options"].as_array().unwrap().iter().map(|word| word.as_str().unwrap());
+    words.collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn select_repeats_the_choices_of_cluster() {
+    let karate = include_str!("../../data/karate.mtx");
+    for (given, table) in
+        [(" --points", CENTRES), (" --points --alpha 0.25", CENTRES), ("", karate)]
+    {
+        let found = json(&format!("cluster{given}"), table);
+        let repeated = json(&format!("select{given} {}", options(&found)), table);
+        assert_eq!(repeated["best_k"], found["k"]);
+        assert_eq!(repeated["results"][0]["distance"], found["solution"]["distance"]);
+        assert!(repeated["cautions"].is_array());
+    }
+}
+
+#[test]
+fn options_that_are_given_are_obeyed() {
+    let given = "--weights self-tuning --neighbours 7 --laplacian regularized --regularization 0.3 \
+                 --norm laplacian -k 7 --starts 2";
+    let found = json(&format!("cluster --points {given}"), CENTRES);
+    assert!(options(&found).contains(given), "{}", options(&found));
+    assert_eq!((&found["k"], &found["solution"]["starts"]), (&7.into(), &2.into()));
+    let (status, _, notes) =
+        run("cluster --points --laplacian normalized --regularization 1", CENTRES);
+    assert!(status == 2 && notes.contains("--laplacian regularized"), "{notes}");
+}
+
+#[test]
+fn the_rule_of_the_distance_takes_what_select_names() {
+    let karate = include_str!("../../data/karate.mtx");
+    let found = json("cluster --rule distance --starts 8", karate);
+    assert_eq!(found["k"], json("select --starts 8", karate)["best_k"]);
+    let fields: Vec<_> = found.as_object().unwrap().keys().collect();
+    assert_eq!(fields, ["format_version", "k", "vertices", "clusters", "cautions"]);
+}
+
+#[test]
+fn a_matrix_of_distances_keeps_its_names() {
+    let matrix = ",a,b,c,d,e,f\na,0,9,1,8,1,9\nb,9,0,9,1,8,1\nc,1,9,0,9,2,8\n\
+                  d,8,1,9,0,9,2\ne,1,8,2,9,0,9\nf,9,1,8,2,9,0\n";
+    let (_, csv, notes) = run("cluster --distances", matrix);
+    assert_eq!(csv, "vertex,cluster\na,0\nb,1\nc,0\nd,1\ne,0\nf,1\n", "{notes}");
+    for command in ["cluster", "select --starts 1"] {
+        assert!(json(command, matrix)["cautions"][0].as_str().unwrap().contains("--distances"));
+    }
+    assert_eq!(run("cluster --distances --standardize", matrix).0, 2);
+}

@@ -3,5 +3,7 @@
 mod clustering;
 #[cfg(feature = "cli")]
 mod command_line;
+mod forms;
 mod generators;
 mod graphs;
+mod recommending;

@@ -21,9 +21,13 @@ const PICTURES: &str = "[document.querySelector('#clusters').toDataURL(), \
 
 /// Writes a report, and returns its path with what `select --json` printed.
 fn report(folder: &TempDir, input: &Path, options: &[&str]) -> (PathBuf, Value) {
+    run("select", folder, input, options)
+}
+
+fn run(subcommand: &str, folder: &TempDir, input: &Path, options: &[&str]) -> (PathBuf, Value) {
     let page = folder.path().join("report.html");
     let mut command = Command::new(env!("CARGO_BIN_EXE_nearflow"));
-    command.arg("select").arg(input).args(options).args(["--json", "--report"]).arg(&page);
+    command.arg(subcommand).arg(input).args(options).args(["--json", "--report"]).arg(&page);
     let output = command.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     (page, serde_json::from_slice(&output.stdout).unwrap())
@@ -75,6 +79,30 @@ fn picking_a_k_changes_the_pictures(browser: &mut Browser, input: &Path, options
     }
 }
 
+fn a_recommendation_leads_with_its_verdict(browser: &mut Browser) {
+    let folder = TempDir::new().unwrap();
+    let (page, found) =
+        run("cluster", &folder, &data("iris.csv"), &["--points", "--drop", "label"]);
+    for width in [1200, 360] {
+        browser.open(&page, width);
+        assert_eq!(text(browser, "h1"), "There are 2 clusters. verdict: clear");
+        let shown: f64 = text(browser, "tr.picked td:nth-child(6)").parse().unwrap();
+        approx::assert_relative_eq!(
+            shown,
+            found["contrast"].as_f64().unwrap(),
+            max_relative = 1e-3
+        );
+        let before = browser.evaluate(PICTURES);
+        browser.click("#picker button:nth-of-type(2)");
+        assert_ne!(before[0], browser.evaluate(PICTURES)[0]);
+        assert_quiet_and_offline(browser, &page);
+    }
+    // One cluster has no distance to draw.
+    browser.open(&run("cluster", &folder, &data("six.mtx"), &["-k", "1"]).0, 360);
+    assert!(text(browser, "#figures").contains("not measured"));
+    assert_quiet_and_offline(browser, &page);
+}
+
 fn names_stay_text(browser: &mut Browser) {
     let folder = TempDir::new().unwrap();
     let (page, _) = report(&folder, &hostile_names(&folder), &["-k", "2..3"]);
@@ -97,6 +125,7 @@ fn the_page_works_in_a_browser() {
     picking_a_k_changes_the_pictures(&mut browser, &data("karate.mtx"), &["-k", "2..5"]);
     let iris = ["-k", "2..4", "--points", "--drop", "label", "--starts", "1"];
     picking_a_k_changes_the_pictures(&mut browser, &data("iris.csv"), &iris);
+    a_recommendation_leads_with_its_verdict(&mut browser);
     names_stay_text(&mut browser);
 }
 

@@ -1,13 +1,12 @@
 //! A witness in words: the edges that change most, and the vertices that they touch.
 
 use nearflow::Graph;
-use nearflow::clustering::{FragileEdge, FragileVertex, Fragility};
+use nearflow::clustering::{FragileEdge, Fragility};
 use nearflow::io::terminal_safe;
 
 use crate::table::{columns, number};
 
 const EDGES_SHOWN: usize = 5;
-const VERTICES_SHOWN: usize = 3;
 const NAME_LENGTH: usize = 40;
 
 /// A paragraph for the terminal. It is empty where there is no witness, or nothing changes.
@@ -21,16 +20,11 @@ pub fn describe(graph: &Graph, witness: &[f64]) -> String {
     };
     let mut rows = vec![["from", "to", "weight", "becomes"].map(String::from)];
     rows.extend(fragility.edges.iter().map(row));
-    format!("\nThe edges that change most:\n{}{}\n", columns(&rows), focus(graph, &fragility))
-}
-
-/// A sentence on the vertices at which most of the change lies.
-pub fn focus(graph: &Graph, fragility: &Fragility) -> String {
-    let mention = |&FragileVertex { vertex, share, .. }: &FragileVertex| {
-        format!("{} ({:.0}%)", name(graph, vertex), 100.0 * share)
-    };
-    let mentions: Vec<_> = fragility.vertices.iter().take(VERTICES_SHOWN).map(mention).collect();
-    format!("Vertices touched most, by share of the squared change: {}.", mentions.join(", "))
+    format!(
+        "\nThe edges that change most:\n{}{}\n",
+        columns(&rows),
+        fragility.focus(|vertex| name(graph, vertex))
+    )
 }
 
 fn name(graph: &Graph, vertex: usize) -> String {

@@ -6,10 +6,11 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use nearflow::Graph;
+use nearflow::graph::Cloud;
 use nearflow::io::{Error, Format, Merge, Negative, Reader};
 
 use crate::exit::Result;
-use crate::points::{Cloud, PointOptions};
+use crate::points::PointOptions;
 
 #[derive(Debug, clap::Args)]
 pub struct Input {
@@ -37,7 +38,7 @@ pub struct Input {
     #[arg(long, help_heading = "Input")]
     pub largest_component: bool,
     #[command(flatten)]
-    points: PointOptions,
+    pub points: PointOptions,
 }
 
 /// A graph, and how it came from its file.
@@ -46,6 +47,13 @@ pub struct Loaded {
     pub format: &'static str,
     pub notes: Vec<String>,
     pub cloud: Option<Cloud>,
+}
+
+impl Loaded {
+    pub fn of_points(format: &'static str, notes: &[String], cloud: Cloud) -> Self {
+        let notes = [notes, &cloud.notes].concat();
+        Self { graph: cloud.graph.clone(), format, notes, cloud: Some(cloud) }
+    }
 }
 
 /// Parses one of the library's choices, and offers its names in the help.
@@ -60,7 +68,7 @@ impl Input {
     /// Reads the graph, and prints the notes unless `quiet`.
     pub fn read(&self, quiet: bool) -> Result<Loaded> {
         let reader = Reader::new().header((self.header || self.no_header).then_some(self.header));
-        let loaded = if self.points.points {
+        let loaded = if self.points.are_given() {
             self.points.read(&self.file, reader, self.largest_component)?
         } else {
             let reader = reader.format(self.format).merge(self.merge);

@@ -14,7 +14,6 @@ mod output;
 mod points;
 mod problem;
 mod progress;
-mod ranking;
 mod report;
 mod select;
 mod solver;
@@ -50,8 +49,13 @@ enum Command {
     /// k and k + 1 meet. The changed graph is the witness. Ctrl-C gives the best one so far.
     Distance(distance::Distance),
     /// Compare the distances of a range of k, and name the most stable
+    #[command(args_override_self = true)]
     Select(select::Select),
-    /// Print each vertex's cluster as CSV, for a given k or the most stable
+    /// Print each vertex's cluster as CSV, and say whether to trust them
+    ///
+    /// It chooses what is left open: the graph of points, the Laplacian and k. The verdict is
+    /// clear, weak or none.
+    #[command(args_override_self = true)]
     Cluster(cluster::Cluster),
     /// Check a witness afresh, and print its size
     Verify(verify::Verify),

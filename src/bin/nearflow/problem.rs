@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use nearflow::clustering::Selector;
+use nearflow::clustering::{Recommender, Selector, SpectralClustering};
 use nearflow::io::read_edges;
 use nearflow::{Ambiguity, Graph, Laplacian, Norm};
 
 use crate::choice::one_of;
 use crate::exit::{Failure, Result};
+use crate::input::Loaded;
 use crate::output::Output;
 
 pub const LAPLACIANS: &[(&str, &str)] = &[
@@ -29,11 +30,11 @@ pub struct ProblemOptions {
     laplacian: Option<Laplacian>,
     /// The share of the mean degree that the regularized Laplacian adds [default: 0.1]
     #[arg(long, help_heading = "Problem", value_name = "SHARE")]
-    pub regularization: Option<f64>,
-    /// How a change is measured
-    #[arg(long, help_heading = "Problem", default_value = "laplacian")]
+    regularization: Option<f64>,
+    /// How a change is measured [default: laplacian, but weights in `cluster`]
+    #[arg(long, help_heading = "Problem")]
     #[arg(value_parser = one_of::<Norm>(NORMS))]
-    pub norm: Norm,
+    norm: Option<Norm>,
     /// Let only these edges change: pairs, named as in the input
     #[arg(long, help_heading = "Problem", value_name = "FILE")]
     pub edges: Option<PathBuf>,
@@ -41,7 +42,7 @@ pub struct ProblemOptions {
 
 impl ProblemOptions {
     /// The Laplacian that was asked for, if any.
-    pub fn laplacian(&self) -> Result<Option<Laplacian>> {
+    fn laplacian(&self) -> Result<Option<Laplacian>> {
         match (self.laplacian, self.regularization) {
             (laplacian, None) => Ok(laplacian),
             (None | Some(Laplacian::Regularized), Some(_)) => Ok(Some(Laplacian::Regularized)),
@@ -51,7 +52,8 @@ impl ProblemOptions {
 
     pub fn ambiguity(&self, graph: &Graph, k: usize, output: Output) -> Result<Ambiguity> {
         let laplacian = self.laplacian()?.unwrap_or_default();
-        let mut problem = Ambiguity::new(graph, k)?.laplacian(laplacian).norm(self.norm);
+        let mut problem =
+            Ambiguity::new(graph, k)?.laplacian(laplacian).norm(self.norm.unwrap_or_default());
         if let Some(share) = self.regularization {
             problem = problem.regularization(share);
         }
@@ -69,7 +71,8 @@ impl ProblemOptions {
         output: Output,
     ) -> Result<Selector> {
         let laplacian = self.laplacian()?.unwrap_or_default();
-        let mut selector = Selector::new(graph)?.laplacian(laplacian).norm(self.norm);
+        let mut selector =
+            Selector::new(graph)?.laplacian(laplacian).norm(self.norm.unwrap_or_default());
         if let Some(share) = self.regularization {
             selector = selector.regularization(share);
         }
@@ -80,6 +83,34 @@ impl ProblemOptions {
             Some(pairs) => selector.free_edges(pairs)?,
             None => selector,
         })
+    }
+
+    /// Leaves to the library whatever was not given.
+    pub fn recommender(
+        &self,
+        loaded: &Loaded,
+        range: Option<RangeInclusive<usize>>,
+        output: Output,
+    ) -> Result<Recommender> {
+        let mut recommender = match &loaded.cloud {
+            Some(cloud) => Recommender::for_points(cloud)?,
+            None => Recommender::new(&loaded.graph)?,
+        };
+        recommender = range.into_iter().fold(recommender, Recommender::range);
+        recommender = self.laplacian()?.into_iter().fold(recommender, Recommender::laplacian);
+        recommender =
+            self.regularization.into_iter().fold(recommender, Recommender::regularization);
+        recommender = self.norm.into_iter().fold(recommender, Recommender::norm);
+        Ok(match self.free_edges(&loaded.graph, output)? {
+            Some(pairs) => recommender.free_edges(pairs)?,
+            None => recommender,
+        })
+    }
+
+    pub fn clustering(&self, k: usize) -> Result<SpectralClustering> {
+        let clustering =
+            SpectralClustering::new(k).laplacian(self.laplacian()?.unwrap_or_default());
+        Ok(self.regularization.into_iter().fold(clustering, SpectralClustering::regularization))
     }
 
     fn free_edges(&self, graph: &Graph, output: Output) -> Result<Option<Vec<(usize, usize)>>> {

@@ -1,16 +1,15 @@
 //! `nearflow select`: every k in a range, and the most stable.
 
 use std::ops::RangeInclusive;
-use std::path::PathBuf;
 
 use nearflow::clustering::{Candidate, Selection};
+use nearflow::report::Report;
 
 use crate::exit::{Outcome, Result};
 use crate::input::Input;
 use crate::output::Output;
 use crate::problem::{ProblemOptions, parse_range};
-use crate::ranking;
-use crate::report;
+use crate::report::ReportOption;
 use crate::solver::SolverOptions;
 use crate::table::{columns, number, optional};
 use crate::watch::watched;
@@ -23,9 +22,8 @@ pub struct Select {
     /// Search a k only while it leads: the same winner sooner, and rougher distances for the rest
     #[arg(long)]
     winner_only: bool,
-    /// Write a page that shows the distances, the clusters and the fragile edges
-    #[arg(long, value_name = "OUT.html")]
-    report: Option<PathBuf>,
+    #[command(flatten)]
+    report: ReportOption,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -39,23 +37,21 @@ pub struct Select {
 impl Select {
     pub fn run(self) -> Result {
         let Self { k, winner_only, report, input, problem, solver, output } = self;
-        let inputs = [Some(&*input.file), problem.edges.as_deref(), solver.settings.as_deref()];
-        report::check_path(report.as_deref(), inputs.into_iter().flatten())?;
+        report.check([Some(&input.file), problem.edges.as_deref(), solver.settings.as_deref()])?;
         let (seed, solver) = solver.build_with_seed()?;
         let loaded = input.read(output.quiet)?;
-        let graph = &loaded.graph;
-        let selector = problem.selector(graph, k, output)?.winner_only(winner_only);
+        let selector = problem.selector(&loaded.graph, k, output)?.winner_only(winner_only);
 
         let mut selection = watched(solver, output, |solver| selector.solve(solver))?;
-        let subject =
-            report::Subject { file: &input.file, loaded: &loaded, problem: &problem, seed };
         // A report that cannot be written must not lose the result too.
-        let written = report.map(|path| subject.write(&path, &selection)).transpose();
+        let written = report.write(&input.file, loaded.cloud, || {
+            Report::of_selection(&selector, selection.clone(), seed)
+        });
         for result in &mut selection.results {
             result.solution.witness = None;
         }
-        output.print(&selection, || table(&selection) + "\n" + &ranking::conclusion(&selection))?;
-        output.notes(&ranking::cautions(&selection, graph.vertex_count()));
+        output.print(&selection, || table(&selection) + "\n" + &selection.conclusion())?;
+        output.notes(&selection.cautions);
         written?;
         let has_witness = selection.results.iter().any(|result| result.solution.distance.is_some());
         Ok(Outcome::with_witness(has_witness))

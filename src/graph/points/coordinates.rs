@@ -68,12 +68,17 @@ fn varies(column: &[f64]) -> bool {
 }
 
 /// Divides by a power of two near the largest magnitude, and returns that power.
-fn rescale(values: &mut [f64]) -> f64 {
-    const EXPONENT_BITS: u64 = 0x7ff << 52;
-    let largest = values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
-    let unit = f64::from_bits(largest.to_bits() & EXPONENT_BITS);
+pub(super) fn rescale(values: &mut [f64]) -> f64 {
+    let unit = unit_of(values);
     values.iter_mut().for_each(|value| *value /= unit);
     unit
+}
+
+/// A power of two near the largest magnitude.
+pub(super) fn unit_of(values: &[f64]) -> f64 {
+    const EXPONENT_BITS: u64 = 0x7ff << 52;
+    let largest = values.iter().fold(f64::MIN_POSITIVE, |most, value| most.max(value.abs()));
+    f64::from_bits(largest.to_bits() & EXPONENT_BITS)
 }
 
 /// The mean and the standard deviation.
@@ -92,16 +97,19 @@ fn standardized(column: &[f64]) -> Vec<f64> {
     values
 }
 
-/// Whether one column spreads so much more than the typical one that it would decide alone.
 pub(super) fn has_mixed_units(points: &DMatrix<f64>) -> bool {
-    // Ten well-separated clusters along one axis, with noise on the others, stay below this.
-    const RATIO: f64 = 30.0;
     let spread = |column: &[f64]| {
         let mut values = column.to_vec();
         rescale(&mut values) * moments(&values).1
     };
     let columns = points.as_slice().chunks(points.nrows().max(1));
-    let mut spreads: Vec<f64> = columns.filter(|column| varies(column)).map(spread).collect();
+    differ_widely(columns.filter(|column| varies(column)).map(spread).collect())
+}
+
+/// Whether one column spreads so much more than the typical one that it would decide alone.
+pub(super) fn differ_widely(mut spreads: Vec<f64>) -> bool {
+    // Ten well-separated clusters along one axis, with noise on the others, stay below this.
+    const RATIO: f64 = 30.0;
     spreads.sort_by(f64::total_cmp);
     spreads.last().is_some_and(|largest| largest / RATIO > spreads[(spreads.len() - 1) / 2])
 }

@@ -1,17 +1,27 @@
 //! Graphs from tables of points.
 
+mod cloud;
 mod coordinates;
+mod distances;
+mod joining;
 mod neighbours;
+mod shared;
+mod space;
+mod sparse;
 mod tree;
 mod weights;
 
 use std::fmt;
 
 use nalgebra::DMatrix;
+use nalgebra_sparse::CsrMatrix;
 
+pub use self::cloud::Cloud;
 use self::coordinates::{Coordinates, has_mixed_units};
-use self::tree::Neighbour;
-use super::weighted::{bad_parameter, within_limit};
+pub(crate) use self::joining::Built;
+use self::joining::Weights;
+use self::sparse::SparseCoordinates;
+use super::weighted::within_limit;
 use super::{Graph, GraphError};
 
 /// How far apart two points are.
@@ -23,13 +33,6 @@ pub enum PointDistance {
     Euclidean,
     /// The same after scaling both to length 1, which is √(2 − 2 cos θ): only direction counts.
     Cosine,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Weights {
-    Neighbours(usize),
-    SelfTuning(usize),
-    Gaussian { alpha: f64, cutoff: f64 },
 }
 
 /// A rule that turns points into a graph. `Display` says which, in words.
@@ -82,6 +85,17 @@ impl PointGraph {
         Self::new(Weights::SelfTuning(count))
     }
 
+    /// Joins each point to its `count` nearest, with weights that suit clustering.
+    ///
+    /// A weight is the product of three factors, each at most 1, and is at least 10⁻¹²:
+    ///
+    /// - the squared Jaccard index of the two neighbourhoods, each with its own point;
+    /// - exp(−2d²/σᵢσⱼ), or 10⁻⁴ if that is more, with σ as in [`PointGraph::self_tuning`];
+    /// - the square of the median σ over the larger of σᵢ and σⱼ, which dims sparse regions.
+    pub fn shared_neighbours(count: usize) -> Self {
+        Self::new(Weights::Shared(count))
+    }
+
     /// Joins every pair whose weight exp(−αd²) is at least `cutoff`.
     ///
     /// `alpha` is positive, and `cutoff` lies between 0 and 1. The paper takes ½ or ¼, and 10⁻⁴.
@@ -122,65 +136,81 @@ impl PointGraph {
     /// An empty table, a coordinate that is not finite, a point without direction under cosine
     /// distance, a parameter out of range, or more than [`PointGraph::MAX_PAIRS`] pairs.
     pub fn build(&self, points: &DMatrix<f64>) -> Result<Graph, GraphError> {
-        within_limit("points", points.nrows(), Graph::MAX_VERTICES)?;
-        let points = Coordinates::new(points, self.distance, self.standardizes(points))?;
-        match self.weights {
-            Weights::Neighbours(count) => {
-                Ok(weights::summed(&nearest(&points, count)?, |_, _| 0.5))
+        Ok(self.apply(PointSet::Dense(points))?.graph)
+    }
+
+    /// As [`PointGraph::build`], for points in any form.
+    ///
+    /// # Errors
+    ///
+    /// Also points that break the rules of their [`PointSet`].
+    pub fn build_from(&self, points: PointSet<'_>) -> Result<Graph, GraphError> {
+        Ok(self.apply(points)?.graph)
+    }
+
+    pub(crate) fn apply(&self, points: PointSet<'_>) -> Result<Built, GraphError> {
+        within_limit("points", points.shape().0, Graph::MAX_VERTICES)?;
+        match points {
+            PointSet::Dense(points) => {
+                let standardized = self.standardizes(points);
+                let space = Coordinates::new(points, self.distance, standardized)?;
+                Ok(Built { standardized, ..self.weights.join(&space)? })
             }
-            Weights::SelfTuning(count) => Ok(weights::self_tuning(&nearest(&points, count)?)),
-            Weights::Gaussian { alpha, cutoff } => gaussian(&points, alpha, cutoff),
+            PointSet::Sparse(points) => self.apply_to_sparse(points),
+            PointSet::Distances(matrix) => self.weights.join(&distances::space(matrix)?),
         }
     }
+
+    fn apply_to_sparse(&self, points: &CsrMatrix<f64>) -> Result<Built, GraphError> {
+        const MAX_DENSE_CELLS: usize = 1 << 27;
+        let cells = points.nrows().saturating_mul(points.ncols());
+        let centres = self.distance == PointDistance::Cosine && self.standardize == Some(true);
+        if centres {
+            within_limit("standardized cells", cells, MAX_DENSE_CELLS)?;
+        }
+        // From a quarter of the cells on, a dense copy is about as small, and has the tree.
+        if centres || cells / 4 < points.nnz() {
+            return self.apply(PointSet::Dense(&points.into()));
+        }
+        let points = SparseCoordinates::new(points)?;
+        let standardized =
+            self.standardize.unwrap_or_else(|| self.may_standardize() && points.has_mixed_units());
+        let space = points.space(self.distance, standardized)?;
+        Ok(Built { standardized, ..self.weights.join(&space)? })
+    }
+
+    /// The weights in words, without the distance.
+    pub(crate) fn describe_weights(&self) -> String {
+        self.weights.to_string()
+    }
 }
 
-fn nearest(points: &Coordinates, count: usize) -> Result<Vec<Vec<Neighbour>>, GraphError> {
-    if count == 0 {
-        return Err(bad_parameter("the number of neighbours", "must be at least 1"));
-    }
-    let count = count.min(points.count() - 1);
-    within_limit(
-        "pairs of neighbours",
-        count.saturating_mul(points.count()),
-        PointGraph::MAX_PAIRS,
-    )?;
-    Ok(if count == 0 { vec![Vec::new()] } else { neighbours::nearest(points, count) })
+/// Points in any of their forms.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum PointSet<'a> {
+    /// A row for each point.
+    Dense(&'a DMatrix<f64>),
+    /// A row for each point. The memory grows with the stored entries, and the time with the square
+    /// of the rows. Cosine distance on standardized columns makes them dense, up to 2²⁷ cells.
+    Sparse(&'a CsrMatrix<f64>),
+    /// The distance between each two points: symmetric, not negative, and 0 on the diagonal. One
+    /// triangle is enough, if the other is all 0. A rule's distance and standardizing play no part.
+    Distances(&'a DMatrix<f64>),
 }
 
-fn gaussian(points: &Coordinates, alpha: f64, cutoff: f64) -> Result<Graph, GraphError> {
-    // The search reaches a little farther, so that the weight alone decides at the edge.
-    const SLACK: f64 = 1e-9;
-    if !(alpha.is_finite() && alpha > 0.0) {
-        return Err(bad_parameter("alpha", "must be positive and finite"));
+impl PointSet<'_> {
+    pub(crate) fn shape(self) -> (usize, usize) {
+        match self {
+            Self::Dense(matrix) | Self::Distances(matrix) => matrix.shape(),
+            Self::Sparse(matrix) => (matrix.nrows(), matrix.ncols()),
+        }
     }
-    if !(0.0..=1.0).contains(&cutoff) {
-        return Err(bad_parameter("the cut-off", "must lie between 0 and 1"));
-    }
-    let unit = points.unit;
-    let squared_radius = (SLACK - cutoff.ln()) / alpha / unit / unit;
-    let lists =
-        neighbours::within(points, squared_radius, PointGraph::MAX_PAIRS).ok_or_else(|| {
-            let limit = PointGraph::MAX_PAIRS;
-            let advice = "raise it or the cut-off, or use nearest neighbours";
-            bad_parameter("alpha", format!("joins more than the limit of {limit} pairs: {advice}"))
-        })?;
-    Ok(weights::summed(&lists, |_, neighbour| {
-        let weight = (-alpha * (neighbour.squared_distance * unit * unit)).exp();
-        if weight >= cutoff { weight } else { 0.0 }
-    }))
 }
 
 impl fmt::Display for PointGraph {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.weights {
-            Weights::Neighbours(count) => write!(f, "{count} nearest neighbours")?,
-            Weights::SelfTuning(count) => {
-                write!(f, "{count} nearest neighbours with self-tuning weights")?;
-            }
-            Weights::Gaussian { alpha, cutoff } => {
-                write!(f, "Gaussian weights exp(-{alpha:?} d^2) cut off below {cutoff:?}")?;
-            }
-        }
+        self.weights.fmt(f)?;
         f.write_str(match self.distance {
             PointDistance::Euclidean => ", Euclidean distance",
             PointDistance::Cosine => ", cosine distance",

@@ -5,12 +5,19 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::coordinates::Coordinates;
+use super::space::Space;
 use super::tree::{Collector, Neighbour, Tree};
 
 const NOBODY: Neighbour = Neighbour { squared_distance: f64::INFINITY, index: u32::MAX };
 
 /// The best so far in ascending order, padded with [`NOBODY`].
-struct Nearest(Vec<Neighbour>);
+pub(super) struct Nearest(pub Vec<Neighbour>);
+
+impl Nearest {
+    pub fn new(count: usize) -> Self {
+        Self(vec![NOBODY; count])
+    }
+}
 
 impl Collector for Nearest {
     #[inline(always)]
@@ -29,10 +36,17 @@ impl Collector for Nearest {
     }
 }
 
-struct Within {
+pub(super) struct Within {
     limit: Neighbour,
     own_index: u32,
-    found: Vec<Neighbour>,
+    pub found: Vec<Neighbour>,
+}
+
+impl Within {
+    pub fn new(own_index: u32, squared_radius: f64) -> Self {
+        let limit = Neighbour { squared_distance: squared_radius, ..NOBODY };
+        Self { limit, own_index, found: Vec::new() }
+    }
 }
 
 impl Collector for Within {
@@ -47,37 +61,40 @@ impl Collector for Within {
     }
 }
 
-/// For each point, its `count` nearest others, nearest first. Needs 0 < `count` < n.
-pub(super) fn nearest(points: &Coordinates, count: usize) -> Vec<Vec<Neighbour>> {
-    let tree = Tree::new(points);
-    let of_leaf = |leaf| {
-        let empty = |_| Nearest(vec![NOBODY; count]);
-        let mut collectors: Vec<_> = tree.members(leaf).iter().map(empty).collect();
-        tree.search(leaf, &mut collectors);
-        collectors.into_iter().map(|collector| collector.0).collect()
-    };
-    by_point(&tree, points, (0..tree.leaf_count()).into_par_iter().map(of_leaf).collect())
-}
+impl Space for Coordinates {
+    fn count(&self) -> usize {
+        self.count()
+    }
 
-/// For each point, the later points within the radius. `None` if that is over `most_pairs` pairs.
-pub(super) fn within(
-    points: &Coordinates,
-    squared_radius: f64,
-    most_pairs: usize,
-) -> Option<Vec<Vec<Neighbour>>> {
-    let tree = Tree::new(points);
-    let limit = Neighbour { squared_distance: squared_radius, ..NOBODY };
-    let pairs = AtomicUsize::new(0);
-    let of_leaf = |leaf| {
-        let empty = |&own_index| Within { limit, own_index, found: Vec::new() };
-        let mut collectors: Vec<_> = tree.members(leaf).iter().map(empty).collect();
-        tree.search(leaf, &mut collectors);
-        let lists: Vec<_> = collectors.into_iter().map(|collector| collector.found).collect();
-        let added: usize = lists.iter().map(Vec::len).sum();
-        (pairs.fetch_add(added, Ordering::Relaxed) + added <= most_pairs).then_some(lists)
-    };
-    let leaves = (0..tree.leaf_count()).into_par_iter().map(of_leaf).collect::<Option<_>>()?;
-    Some(by_point(&tree, points, leaves))
+    fn unit(&self) -> f64 {
+        self.unit
+    }
+
+    fn nearest(&self, count: usize) -> Vec<Vec<Neighbour>> {
+        let tree = Tree::new(self);
+        let of_leaf = |leaf| {
+            let empty = |_| Nearest::new(count);
+            let mut collectors: Vec<_> = tree.members(leaf).iter().map(empty).collect();
+            tree.search(leaf, &mut collectors);
+            collectors.into_iter().map(|collector| collector.0).collect()
+        };
+        by_point(&tree, self, (0..tree.leaf_count()).into_par_iter().map(of_leaf).collect())
+    }
+
+    fn within(&self, squared_radius: f64, most_pairs: usize) -> Option<Vec<Vec<Neighbour>>> {
+        let tree = Tree::new(self);
+        let pairs = AtomicUsize::new(0);
+        let of_leaf = |leaf| {
+            let empty = |&own_index| Within::new(own_index, squared_radius);
+            let mut collectors: Vec<_> = tree.members(leaf).iter().map(empty).collect();
+            tree.search(leaf, &mut collectors);
+            let lists: Vec<_> = collectors.into_iter().map(|collector| collector.found).collect();
+            let added: usize = lists.iter().map(Vec::len).sum();
+            (pairs.fetch_add(added, Ordering::Relaxed) + added <= most_pairs).then_some(lists)
+        };
+        let leaves = (0..tree.leaf_count()).into_par_iter().map(of_leaf).collect::<Option<_>>()?;
+        Some(by_point(&tree, self, leaves))
+    }
 }
 
 fn by_point(

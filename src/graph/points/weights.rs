@@ -6,9 +6,9 @@ use super::tree::Neighbour;
 use crate::graph::Graph;
 
 /// The neighbour whose distance is a point's own scale, after Zelnik-Manor and Perona.
-const SCALE_NEIGHBOUR: usize = 7;
+pub(super) const SCALE_NEIGHBOUR: usize = 7;
 /// Keeps a far outlier attached, where its self-tuning weights would round to 0.
-const LEAST_WEIGHT: f64 = 1e-12;
+pub(super) const LEAST_WEIGHT: f64 = 1e-12;
 
 /// The graph in which each listed neighbour adds `share(point, neighbour)` to its pair's weight.
 pub(super) fn summed(
@@ -39,14 +39,29 @@ pub(super) fn self_tuning(lists: &[Vec<Neighbour>]) -> Graph {
         list.iter().take(SCALE_NEIGHBOUR).next_back().map_or(0.0, |n| n.squared_distance.sqrt())
     };
     let scales: Vec<f64> = lists.iter().map(scale).collect();
+    on_either(lists, |point, neighbour| {
+        let exponent = exponent(neighbour, [scales[point], scales[neighbour.index as usize]]);
+        (-exponent).exp().max(LEAST_WEIGHT)
+    })
+}
+
+/// d²/σᵢσⱼ.
+pub(super) fn exponent(neighbour: &Neighbour, scales: [f64; 2]) -> f64 {
+    let distance = neighbour.squared_distance.sqrt();
+    // A point among many copies of itself has no scale, so the pair's distance stands in.
+    let [a, b] = scales.map(|scale| if scale > 0.0 { distance / scale } else { 1.0 });
+    if distance > 0.0 { a * b } else { 0.0 }
+}
+
+/// The graph with a symmetric `weight` on each pair in which either point lists the other.
+pub(super) fn on_either(
+    lists: &[Vec<Neighbour>],
+    weight: impl Fn(usize, &Neighbour) -> f64 + Sync,
+) -> Graph {
     summed(lists, |point, neighbour| {
-        let (other, distance) = (neighbour.index as usize, neighbour.squared_distance.sqrt());
-        // A point among many copies of itself has no scale, so the pair's distance stands in.
-        let relative = |scale: f64| if scale > 0.0 { distance / scale } else { 1.0 };
-        let exponent = relative(scales[point]) * relative(scales[other]);
-        let weight = if distance > 0.0 { (-exponent).exp().max(LEAST_WEIGHT) } else { 1.0 };
+        let other = neighbour.index as usize;
         let seen_back = Neighbour { index: point as u32, ..*neighbour };
-        let mutual = lists[other].last().is_some_and(|last| seen_back <= *last);
-        if mutual { weight / 2.0 } else { weight }
+        let is_repeat = other < point && lists[other].last().is_some_and(|last| seen_back <= *last);
+        if is_repeat { 0.0 } else { weight(point, neighbour) }
     })
 }

@@ -196,6 +196,11 @@ impl Iteration<'_> {
             let outdated = match (old.is_jacobi(), slow) {
                 (true, _) => strong || !slow,
                 (false, true) => far(1.5) || old.shift > 10.0 * shift || old.shift < 1e-3 * shift,
+                (false, false)
+                    if self.structure.has_dear_factor && !self.buffers.previous.is_empty() =>
+                {
+                    false
+                }
                 // An old factor hides the low eigenvalues that appear where edges have vanished.
                 (false, false) => far(if self.buffers.previous.is_empty() { 3.0 } else { 30.0 }),
             };

@@ -5,7 +5,8 @@ use super::tridiagonal::Reduction;
 use crate::linalg::Failure;
 use crate::linalg::vector::{axpy, dot};
 
-/// A column is dropped where less than this share of its square is new to the span.
+/// A column is dropped where what is new to the span has less than this share of the squares that
+/// cancel to give it.
 const DEPENDENT: f64 = 1e-9;
 
 #[derive(Default)]
@@ -116,7 +117,9 @@ impl RayleighRitz {
                 new[..column].iter_mut().zip(row).for_each(|(new, row)| *new -= along * row);
                 square -= along * along;
             }
-            if square > DEPENDENT * products[column] && square > 1e-280 {
+            // Each nearly dependent column magnifies the rounding of the later ones.
+            let cancelled: f64 = (0..=column).map(|j| new[j] * new[j] * self.gram[j * n + j]).sum();
+            if square > DEPENDENT * cancelled && square > 1e-280 {
                 new.iter_mut().for_each(|entry| *entry /= square.sqrt());
             } else {
                 self.basis.truncate(known);

@@ -14,6 +14,8 @@ const ENTRIES_PER_PAIR: f64 = 30.0;
 const FREE_ENTRIES: f64 = 1e5;
 /// Computing it may take this many multiplications for each pair and row.
 const MULTIPLICATIONS_PER_PAIR: f64 = 2e4;
+/// From this many on, it costs about as much as three iterations.
+const DEAR_MULTIPLICATIONS_PER_PAIR: f64 = 300.0;
 
 pub(super) enum Method {
     Dense,
@@ -27,6 +29,8 @@ pub(super) enum Method {
 pub(crate) struct Structure {
     pub pattern: Arc<Adjacency>,
     pub(super) method: Method,
+    /// Whether a new factor costs several iterations, so that only slow convergence earns one.
+    pub(super) has_dear_factor: bool,
     /// The pattern's component of each row.
     pub component_of: Vec<u32>,
     /// The number of known null vectors: the components' indicators, or none under a `ground`.
@@ -71,7 +75,9 @@ impl Structure {
                     rows: through(&rows, &order.rows),
                     pairs: through(&pairs, &sources),
                 };
-                return (Self::new(ordered, Method::Cholesky(Box::new(analysis))), renumbering);
+                let has_dear_factor = order.multiplications > DEAR_MULTIPLICATIONS_PER_PAIR * size;
+                let structure = Self::new(ordered, Method::Cholesky(Box::new(analysis)));
+                return (Self { has_dear_factor, ..structure }, renumbering);
             }
         }
         (Self::new(local, Method::Iterative), Renumbering { rows, pairs })
@@ -96,7 +102,14 @@ impl Structure {
             }
             components += 1;
         }
-        Self { pattern: Arc::new(pattern), method, component_of, nullity: components, ground: 0.0 }
+        Self {
+            pattern: Arc::new(pattern),
+            method,
+            has_dear_factor: false,
+            component_of,
+            nullity: components,
+            ground: 0.0,
+        }
     }
 
     /// For the eigenproblems of L + `ground` I.

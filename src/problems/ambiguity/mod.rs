@@ -3,6 +3,7 @@
 mod cuts;
 mod error;
 mod laplacian;
+mod low_spectrum;
 mod lower_bound;
 mod min_cut;
 mod model;
@@ -19,6 +20,7 @@ use std::sync::{Arc, OnceLock};
 pub use error::AmbiguityError;
 pub use laplacian::Laplacian;
 pub(crate) use laplacian::Operator;
+pub(crate) use low_spectrum::LowSpectrum;
 use model::Model;
 use serde::{Deserialize, Serialize};
 pub use verdict::{Fault, Verdict};
@@ -140,6 +142,49 @@ impl Ambiguity {
     pub(crate) fn family(&self, range: RangeInclusive<usize>) -> Vec<Self> {
         let shared = Self { family: range.clone(), ..self.clone().afresh() };
         range.map(|k| Self { k, ..shared.clone() }).collect()
+    }
+
+    /// The same variant for another k, from 1 to n − 1.
+    pub(crate) fn with_k(&self, k: usize) -> Self {
+        Self { k, family: k..=k, ..self.clone().afresh() }
+    }
+
+    pub(crate) fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// The Laplacian, the norm, and whether some edges are fixed.
+    pub(crate) fn variant(&self) -> (Operator, Norm, bool) {
+        (self.laplacian, self.norm, self.free.is_some())
+    }
+
+    /// The lowest eigenvalues of a witness. Under the regularized Laplacian, τ stays the input's.
+    pub(crate) fn eigenvalues_of(
+        &self,
+        weights: &[f64],
+        count: usize,
+    ) -> Result<Vec<f64>, crate::Error> {
+        let changed = self.graph.with_weights(weights).map_err(crate::Error::problem)?;
+        let [before, after] = [self.graph.weights(), weights].map(|all| all.iter().sum::<f64>());
+        let share = self.laplacian.share * if after > 0.0 { before / after } else { 1.0 };
+        Operator { share, ..self.laplacian }.eigenvalues(&changed, count)
+    }
+
+    /// The size of removing every edge between clusters, and about that of one typical weight.
+    pub(crate) fn cut_size(&self, clusters: &[usize]) -> (f64, f64) {
+        let model = self.model();
+        let kept = |(i, j, weight): (usize, usize, f64)| {
+            // A trace stays, as in a witness, so that every degree is positive.
+            if clusters[i] == clusters[j] { weight } else { 1e-12 * weight }
+        };
+        let weights: Vec<f64> = self.graph.edges().map(kept).collect();
+        let total: f64 = model.weights.iter().sum();
+        let degree = if model.has_curved_size() { 2.0 * total / model.order() as f64 } else { 1.0 };
+        let typical = total / weights.len() as f64 / degree;
+        (
+            model.distance_to(&model.import(&weights)) * model.size_unit(),
+            typical * model.size_unit(),
+        )
     }
 
     fn afresh(self) -> Self {

@@ -20,7 +20,7 @@ pub(super) struct Model {
     pub normalized: bool,
     pub norm: Norm,
     pub structure: Arc<Structure>,
-    renumbering: Renumbering,
+    pub renumbering: Renumbering,
     /// What the weights were divided by: a power of two.
     pub unit: f64,
     pub weights: Vec<f64>,

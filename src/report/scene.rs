@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::Serialize;
 
-use super::page::{Candidate, Report};
+use super::page::{Candidate, Page};
 use super::{layout, projection};
 
 /// The random sample of vertices. Small clusters and fragile edges add their own to it.
@@ -39,9 +39,9 @@ pub struct View {
 }
 
 impl Scene {
-    pub fn new(report: &Report) -> Self {
-        let (graph, drawn) = (report.graph, drawn_vertices(report));
-        let (places, caption) = match report.points {
+    pub fn new(page: &Page) -> Self {
+        let (graph, drawn) = (page.graph, drawn_vertices(page));
+        let (places, caption) = match page.points {
             Some(points) => {
                 let (places, axes) = projection::flatten(&points.select_rows(&drawn));
                 (places, format!("The points are drawn {axes}."))
@@ -83,9 +83,9 @@ impl Scene {
     }
 }
 
-fn drawn_vertices(report: &Report) -> Vec<usize> {
-    let mut drawn: BTreeSet<_> = sample(report.graph.vertex_count(), SAMPLED_VERTICES).collect();
-    for candidate in &report.candidates {
+fn drawn_vertices(page: &Page) -> Vec<usize> {
+    let mut drawn: BTreeSet<_> = sample(page.graph.vertex_count(), SAMPLED_VERTICES).collect();
+    for candidate in &page.candidates {
         drawn.extend(candidate.fragile_edges.iter().flat_map(|edge| edge.ends));
         let mut shown = vec![0; candidate.k];
         drawn.iter().for_each(|&vertex| shown[candidate.labels[vertex]] += 1);

@@ -5,6 +5,7 @@ const LISTED_CLUSTERS = 24;
 const STATUSES = {
   exact: "exact: proved least",
   converged: "a local minimum",
+  stalled: "valid, but not shown to be a local minimum",
   stopped: "stopped early",
   already_ambiguous: "already ambiguous",
   no_witness_found: "no change found",
@@ -34,7 +35,7 @@ function showSizes({ sizes }) {
   if (sizes.length > LISTED_CLUSTERS) byId("sizes").append(`and ${sizes.length - LISTED_CLUSTERS} more`);
 }
 
-function showChange({ k, distance, gap, focus, spectrum_after: after }, { fragile }) {
+function showChange({ k, distance, gap, status, focus, spectrum_after: after }, { fragile }) {
   const table = byId("fragile");
   table.hidden = fragile.length === 0;
   table.tBodies[0].replaceChildren();
@@ -48,6 +49,7 @@ function showChange({ k, distance, gap, focus, spectrum_after: after }, { fragil
   ];
   if (after.length === 0) notes[0] += " The spectrum after the change could not be computed.";
   if (distance === null) notes = [`No change was found that brings ${pair} together.`, "No change was found, so there is none to show."];
+  if (status === null) notes = [`The distance of k = ${k} was not measured.`, "There is no change to show."];
   if (distance === 0) notes = [`As given, ${pair} already coincide.`, `No edge needs to change: k = ${k} is already ambiguous, and these clusters are one split of many.`];
   [byId("spectrum-note").textContent, byId("fragile-note").textContent] = notes;
 }
@@ -72,8 +74,8 @@ function nameVertexUnderPointer({ target, offsetX, offsetY }) {
 }
 
 const buttons = candidates.map(({ k }) => add(byId("picker"), "button", k));
-const rows = candidates.map(({ k, distance, lower_bound: bound, gap, status }) =>
-  addRow(byId("figures"), [k, figure(distance), figure(bound), figure(gap), STATUSES[status] ?? status]),
+const rows = candidates.map(({ k, distance, lower_bound: bound, gap, status, judged }) =>
+  addRow(byId("figures"), [k, figure(distance), figure(bound), figure(gap), figure(judged?.score), figure(judged?.contrast), judged?.verdict, STATUSES[status] ?? status ?? "not measured"]),
 );
 candidates.forEach(({ k }, index) => {
   for (const control of [buttons[index], rows[index]]) {
@@ -81,6 +83,10 @@ candidates.forEach(({ k }, index) => {
     control.addEventListener("click", () => pick(index));
   }
 });
+if (candidates[0].judged) {
+  document.body.className = "recommendation";
+  byId("marker").textContent = "cost of the clusters' own cut";
+}
 byId("caption").textContent = scene.caption;
 byId("clusters").addEventListener("pointermove", nameVertexUnderPointer);
 addEventListener("resize", () => pick(picked));

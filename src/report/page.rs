@@ -1,15 +1,16 @@
 //! What the report shows, and its HTML.
 
+use crate::Graph;
+use crate::Status;
+use crate::clustering::{Clarity, FragileEdge};
 use nalgebra::DMatrix;
-use nearflow::Graph;
-use nearflow::clustering::FragileEdge;
 use serde::Serialize;
 use serde_json::json;
 
 use super::scene::Scene;
 
 /// Everything that the page shows.
-pub struct Report<'a> {
+pub struct Page<'a> {
     /// The input's name.
     pub title: String,
     /// How the graph was built and how changes are measured, a phrase each.
@@ -18,6 +19,9 @@ pub struct Report<'a> {
     /// A row for each vertex. Without them the page draws a layout of the graph.
     pub points: Option<&'a DMatrix<f64>>,
     pub best_k: Option<usize>,
+    /// The headline, and the verdict if there is one.
+    pub answer: String,
+    pub verdict: Option<Clarity>,
     /// The winner's lead, whether it is proven, and the gap's choice.
     pub evidence: String,
     /// Reasons to doubt the answer, a sentence each.
@@ -27,14 +31,24 @@ pub struct Report<'a> {
     pub candidates: Vec<Candidate>,
 }
 
+#[derive(Serialize)]
+pub struct Judged {
+    pub verdict: Clarity,
+    pub contrast: Option<f64>,
+    pub cut_cost: Option<f64>,
+    pub score: f64,
+}
+
 /// One number of clusters.
 #[derive(Serialize)]
 pub struct Candidate {
     pub k: usize,
     pub gap: Option<f64>,
-    pub lower_bound: f64,
+    pub lower_bound: Option<f64>,
     pub distance: Option<f64>,
-    pub status: String,
+    pub status: Option<Status>,
+    /// The verdict and its figures, in a recommendation.
+    pub judged: Option<Judged>,
     /// The witness's lowest eigenvalues; empty without a witness.
     pub spectrum_after: Vec<f64>,
     /// Where the change lies, in a sentence.
@@ -47,7 +61,7 @@ pub struct Candidate {
     pub fragile_edges: Vec<FragileEdge>,
 }
 
-impl Report<'_> {
+impl Page<'_> {
     /// The page.
     pub fn to_html(&self) -> String {
         let caveats: String =
@@ -59,7 +73,13 @@ impl Report<'_> {
         format!(
             include_str!("page.html"),
             title = escaped(&self.title),
-            answer = self.answer(),
+            answer = escaped(&self.answer),
+            verdict = self
+                .verdict
+                .map(|verdict| format!(
+                    r#" <span class="verdict {verdict}">verdict: {verdict}</span>"#
+                ))
+                .unwrap_or_default(),
             evidence = escaped(&self.evidence),
             caveats = caveats,
             setup = escaped(&setup.join(" · ")),
@@ -69,14 +89,6 @@ impl Report<'_> {
             charts = include_str!("charts.js"),
             script = include_str!("page.js"),
         )
-    }
-
-    fn answer(&self) -> String {
-        match self.best_k {
-            Some(1) => "The most stable choice is a single cluster.".to_owned(),
-            Some(k) => format!("The most stable choice is {k} clusters."),
-            None => "No number of clusters in this range was found to be stable.".to_owned(),
-        }
     }
 
     /// JSON that is safe inside a script element: with no `<`, nothing in it can open a tag.

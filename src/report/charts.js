@@ -8,7 +8,7 @@ function clusterColour(label) {
 }
 
 function figure(value) {
-  if (value === null) return "none";
+  if (value === null || value === undefined) return "none";
   if (value === 0) return "0";
   const plain = Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6;
   return plain ? String(Number(value.toPrecision(4))) : Number(value.toPrecision(3)).toExponential();
@@ -47,7 +47,8 @@ function axes(svg, labels, largest, title, marked) {
 }
 
 function drawStability(svg, candidates, bestK, picked, pick) {
-  const largest = Math.max(...candidates.map((c) => Math.max(c.distance ?? 0, c.gap, c.lower_bound)));
+  const marker = (c) => (c.judged ? c.judged.cut_cost : c.gap);
+  const largest = Math.max(...candidates.map((c) => Math.max(c.distance ?? 0, marker(c), c.lower_bound)));
   const { x, y, column, area } = axes(svg, candidates.map((c) => c.k), largest, "number of clusters, k", [picked]);
   const half = Math.min(column * 0.34, 30);
   candidates.forEach((candidate, index) => {
@@ -61,7 +62,7 @@ function drawStability(svg, candidates, bestK, picked, pick) {
     }
     const bound = y(candidate.lower_bound);
     shape(svg, "line", { class: "bound", x1: x(index) - half, x2: x(index) + half, y1: bound, y2: bound });
-    if (candidate.gap !== null) shape(svg, "circle", { class: "gap", cx: x(index), cy: y(candidate.gap), r: Math.min(5, half + 1) });
+    if (marker(candidate) !== null) shape(svg, "circle", { class: "gap", cx: x(index), cy: y(marker(candidate)), r: Math.min(5, half + 1) });
   });
 }
 

@@ -4,9 +4,9 @@
 
 use std::collections::VecDeque;
 
+use crate::Graph;
 use nalgebra::{DMatrix, Vector2};
 use nalgebra_sparse::CsrMatrix;
-use nearflow::Graph;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
