@@ -167,6 +167,7 @@ GRAPH_WRITERS = {
     "weighted edgelist": by_networkx(nx.write_weighted_edgelist, "g.txt"),
     "gml": by_networkx(nx.write_gml, "g.gml"),
     "graphml": by_networkx(nx.write_graphml, "g.graphml"),
+    "pajek": by_networkx(nx.write_pajek, "g.net"),
     "market": market,
     "npz": npz,
     "matlab": matlab,

@@ -21,7 +21,7 @@ fn comments_with_the_shape_of_the_table_are_counted() {
 fn a_row_may_begin_with_a_hash() {
     assert_eq!(edges("#a\tb\t2\nb\t#c\t3\n"), "#a-b:2 b-#c:3");
     assert_eq!(edges("#a #b {'weight': 2}\n#b #c {}\n"), "#a-#b:2 #b-#c:1");
-    assert_eq!(edges(",#a,#b\n#a,0,2\n#b,2,0\n"), "#a-#b:2");
+    assert_eq!(edges(",a,#b\na,0,2\n#b,2,0\n"), "a-#b:2");
     assert_eq!(edges("#from #to\na b #note\nb c\n"), "a-b:1 b-c:1");
     assert_says(refusal("a,b,1\n#REF!,c,2\n"), &["line 2", "#REF!"]);
 }

@@ -84,6 +84,7 @@ fn r_leaves_out_the_header_above_its_row_names() {
     for text in [
         "from to weight\n9 a b 2\n3 b c 3\n5 c d 5\n1 d a 1\n",
         "from to weight\np a b 2\nq b c 3\nr c d 5\ns d a 1\n",
+        " 0 1 2\n0 a b 2\n1 b c 3\n2 c d 5\n3 d a 1\n",
         "x y z\n9 a b 2\n3 b c 3\n5 c d 5\n1 d a 1\n",
         "\"from\" \"to\" \"weight\"\n\"p\" \"a\" \"b\" 2\n\"q\" \"b\" \"c\" 3\n\"r\" \"c\" \"d\" 5\n\"s\" \"d\" \"a\" 1\n",
         "from\tto\tweight\np\ta\tb\t2\nq\tb\tc\t3\nr\tc\td\t5\ns\td\ta\t1\n",
@@ -93,6 +94,7 @@ fn r_leaves_out_the_header_above_its_row_names() {
     let three = "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1,2,7\n\"2\",2,3,8\n\"3\",3,4,9\n";
     assert_eq!(edges(three), "1-2:7 2-3:8 3-4:9");
     assert_says(refusal("from to\n1 2 0.5\n2 3 1.5\n"), &["3 fields"]);
+    assert_eq!(shape(" 0 1\np 5 1\nq 3 4\n"), (2, 2));
     assert_eq!(shape("x y\n7 0.5 1\n2 3 4.5\n4 1 1\n"), (3, 2));
 }
 

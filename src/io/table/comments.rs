@@ -31,7 +31,7 @@ fn begins_names(text: &str, mark: u8) -> bool {
         from = start + line.len();
         let line = line.trim_start_matches(' ');
         let is_marked = line.starts_with(['#', '%']);
-        if (is_marked && !is_joined(line)) || !has_marked_name(line, char::from(mark)) {
+        if (is_marked && !is_joined(line)) || !has_marked_name(line, char::from(mark), start == 0) {
             continue;
         }
         // One line alone, such as `#from #to`, may well be a comment.
@@ -43,15 +43,22 @@ fn begins_names(text: &str, mark: u8) -> bool {
     false
 }
 
-fn has_marked_name(line: &str, mark: char) -> bool {
+/// Names stand in the second column, and anywhere in the first line of a matrix.
+fn has_marked_name(line: &str, mark: char, is_first: bool) -> bool {
     let is_name = |cell: &str| {
         let cell = cell.trim_start_matches([' ', '"']);
         cell.starts_with(mark) && is_joined(cell) && !is_spreadsheet_error(cell.trim_end())
     };
+    let reach = if is_first { usize::MAX } else { 1 };
+    let mut words = line.split_ascii_whitespace().skip(1);
     match line.chars().find(|letter| "\t;,|".contains(*letter)) {
-        Some(separator) if line.split(separator).nth(1).is_some_and(is_name) => true,
+        Some(separator) if line.split(separator).skip(1).take(reach).any(is_name) => true,
         Some('\t' | ';' | '|') => false,
-        _ => line.split_ascii_whitespace().nth(1).is_some_and(is_name),
+        // Between spaces, one later mark may begin a remark.
+        _ => {
+            words.next().is_some_and(is_name)
+                || (is_first && words.filter(|x| is_name(x)).count() > 1)
+        }
     }
 }
 

@@ -62,7 +62,7 @@ pub(crate) fn find(table: &mut Table, reason: Reason, notes: &mut Vec<String>) -
             && table.has_row_numbers(1)
             && (table.width > 3 || table.is_text(2, 1) || first.get(0) == "V1");
         let is_full = first.width() >= table.width || table.hints.header.is_some();
-        if is_full || is_short || table.starts_quoted() {
+        if is_full || is_short || table.has_spaced_corner() || table.starts_quoted() {
             let header = table.take_header(true, notes)?;
             return by_header(table, &header, None, reason, notes);
         }

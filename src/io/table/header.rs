@@ -77,6 +77,9 @@ impl FirstRow {
         if body.is_empty() || first.get(2).starts_with('{') {
             return Self::Data;
         }
+        if table.has_spaced_corner() {
+            return Self::Header;
+        }
         let cells: Vec<_> = first.cells().collect();
         let above_numbers = |at: usize| is_numeric(body, at) && is_word(first.get(at));
         let is_new = || (0..2).all(|at| !table.recurs(first.get(at)));

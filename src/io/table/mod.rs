@@ -162,10 +162,19 @@ impl<'a> Table<'a> {
         self.width == header.fields.len() + 1
     }
 
-    /// Whether the first row is surely such a header: in quotes, above rows with names in quotes.
+    /// Whether the first row is surely such a header, by its quotes or its empty corner.
     pub(crate) fn has_short_header(&self) -> bool {
         let first = &self.sample[0];
-        self.has_row_names(first) && first.quoted == first.fields.len()
+        self.has_spaced_corner()
+            || (self.has_row_names(first) && first.quoted == first.fields.len())
+    }
+
+    /// Between spaces, pandas' empty cell above the names of the rows is just a space.
+    pub(crate) fn has_spaced_corner(&self) -> bool {
+        let mut indents = self.rows.rest().lines().map(|line| line.len() - line.trim_start().len());
+        self.separator == Separator::Space
+            && self.has_row_names(&self.sample[0])
+            && (indents.next(), indents.next()) == (Some(1), Some(0))
     }
 
     /// Whether the first column holds distinct whole numbers, from the given row of the sample.
