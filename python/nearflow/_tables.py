@@ -1,5 +1,6 @@
 """From arrays and DataFrames of points or distances to the library's graph."""
 
+import contextlib
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -61,8 +62,10 @@ def _from_frame(frame: Any, drop: Sequence[str], options: Options) -> Converted:
     names = [str(label) for label in labels]
     counts = labels == list(range(len(labels)))
     if not counts and len(set(names)) == len(names):
-        # Last, so that the numbers of the other columns stay.
-        columns.append((str(frame.index.name or "index"), names))
+        # It stands first, as in a file, but has no number among the columns.
+        headers = {name for name, _ in columns}
+        drop = [str(int(x) + 1) if x.isdecimal() and x not in headers else x for x in drop]
+        columns.insert(0, (str(frame.index.name or ""), names))
     graph, notes = _core.Graph.from_points(columns, drop, options)
     if not any(note.endswith("names the points") for note in notes):
         return Converted(graph, kept_of(range(len(labels)), graph), notes)
@@ -74,11 +77,8 @@ def _cells(column: Any) -> _Cells:
     column = column.infer_objects()
     if column.dtype.kind == "c":
         raise ValueError(f"the points must be real numbers, but {column.name!r} is complex")
-    present = column.dropna()
-    if column.dtype.kind in "biuf" or (column.dtype == object and _are_numbers(present)):
-        return np.ascontiguousarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    # Categories and dates are labels, even where they convert to numbers.
+    if column.dtype.name != "category" and column.dtype.kind not in "mM":
+        with contextlib.suppress(TypeError, ValueError):
+            return np.ascontiguousarray(column.to_numpy(dtype=np.float64, na_value=np.nan))
     return ["" if absent else str(cell) for cell, absent in zip(column, column.isna(), strict=True)]
-
-
-def _are_numbers(cells: Any) -> bool:
-    return all(hasattr(cell, "__float__") for cell in cells)

@@ -110,6 +110,20 @@ def test_dropped_points_leave_the_others_their_labels():
     assert quick(labelled, points=True, missing="drop").vertices == (7, 3, 1)
 
 
+def test_the_columns_of_a_frame_are_typed_as_in_a_file():
+    columns = {
+        "spare": [9, 1, 5],
+        "town": ["u", "v", "w"],
+        "x": ["0.5", "2", "7"],
+        "kind": pd.Categorical([1, 2, 1]),
+        "day": pd.date_range("2020-01-01", periods=3),
+    }
+    rule = {"points": True, "alpha": 0.01}
+    found = quick(pd.DataFrame(columns, index=["a", "b", "c"]), drop=[1], **rule)
+    assert found.vertices == ("a", "b", "c")
+    assert found.gap == quick([0.5, 2, 7], **rule).gap
+
+
 @pytest.mark.parametrize("options", [{"header": False}, {"no_header": True}])
 def test_a_header_can_be_denied(tmp_path, options):
     (tmp_path / "g.csv").write_text("from,to\nto,a\n")

@@ -131,9 +131,10 @@ pub(crate) fn ends<'r>(row: &'r Row, columns: &Columns) -> Result<[&'r str; 2]> 
             Error::malformed(row.line, "an edge needs two vertices, but this row lacks one");
         return Err(error.advise("complete the row, or begin it with # to skip it"));
     }
-    if let Some(end) = ends.iter().find(|end| is_spreadsheet_error(end) && row.quoted == 0) {
+    let is_error = |end: &str| end.starts_with('#') && is_spreadsheet_error(end);
+    if let Some(end) = ends.iter().find(|end| is_error(end) && row.quoted == 0) {
         let cause = format!("a vertex is the spreadsheet's error value {}", quote(end));
-        return Err(Error::malformed(row.line, cause).advise("correct the row, or remove it"));
+        return Err(Error::malformed(row.line, cause).advise("correct the row, or quote the name"));
     }
     Ok(ends)
 }

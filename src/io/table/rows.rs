@@ -237,12 +237,7 @@ impl<'a> Rows<'a> {
                     self.at += self.rest_of_line().len();
                     return Ok(());
                 }
-                _ => {
-                    while !self.at_field_end() {
-                        self.at += 1;
-                    }
-                    self.text[start..self.at].trim().into()
-                }
+                _ => self.bare().into(),
             };
             row.fields.push(field);
             limits::check("columns", row.fields.len(), limits::COLUMNS, row.line)?;
@@ -256,6 +251,22 @@ impl<'a> Rows<'a> {
                 self.at += 1;
                 self.skip_padding();
             }
+        }
+    }
+
+    /// A field without quotes. Most of the time of reading a table is spent here.
+    fn bare(&mut self) -> &'a str {
+        let rest = &self.text[self.at..];
+        let [one, other] = match self.separator {
+            Separator::Mark(mark) => [mark; 2],
+            Separator::Space => *b" \t",
+        };
+        let end = rest.bytes().position(|byte| byte == b'\n' || byte == one || byte == other);
+        let field = &rest[..end.unwrap_or(rest.len())];
+        self.at += field.len();
+        match field.as_bytes() {
+            [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => field,
+            _ => field.trim(),
         }
     }
 
