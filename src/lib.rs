@@ -44,6 +44,9 @@ pub mod options;
 pub mod outer;
 pub mod problems;
 pub mod report;
+pub mod spectral;
+pub mod structures;
+pub mod targets;
 
 pub use {argmin, nalgebra, nalgebra_sparse};
 
@@ -51,7 +54,7 @@ pub use flows::FlowMetric;
 pub use graph::Graph;
 pub use nearness::{Bounds, Cancel, Error, Metric, Problem, Solution, Status, Workspace};
 pub use outer::{Preset, Settings, Solver};
-pub use problems::{Ambiguity, Laplacian, Norm};
+pub use problems::{Ambiguity, Laplacian, Nearness, Norm};
 
 /// Compiles and runs the README's Rust example with the other tests.
 #[cfg(doctest)]

@@ -2,12 +2,16 @@
 
 pub(crate) mod adjacency;
 pub(crate) mod conic;
+pub(crate) mod decompose;
 pub(crate) mod dense;
 pub(crate) mod eigen;
 mod incidence;
+pub(crate) mod krylov;
+pub(crate) mod lu;
 pub(crate) mod metric;
 pub(crate) mod quadratic;
-pub(crate) mod singular;
+pub(crate) mod sparse;
+pub(crate) mod split;
 pub(crate) mod vector;
 
 /// Why a decomposition gave no answer.

@@ -6,6 +6,7 @@ mod equations;
 mod error;
 mod problem;
 mod solution;
+mod starts;
 mod workspace;
 
 pub use crate::linalg::metric::Metric;
@@ -17,5 +18,6 @@ pub(crate) use problem::validate;
 pub use problem::{Budget, Problem, StartRequest, Units};
 pub(crate) use solution::FormatVersion;
 pub use solution::{Solution, Status, Work};
+pub(crate) use starts::random_start;
 pub use workspace::{Cancel, Workspace};
 pub(crate) use workspace::{Slot, Stop};

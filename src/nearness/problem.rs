@@ -187,12 +187,14 @@ pub struct StartRequest<'a> {
     pub seed: u64,
     /// The nearest witness of the earlier rounds, as a perturbation.
     pub best: Option<&'a [f64]>,
+    /// Its [`certificate`](Problem::certificate).
+    pub certificate: Option<&'a [f64]>,
 }
 
 impl<'a> StartRequest<'a> {
     /// A request, for testing a problem's starts.
     pub fn new(index: usize, seed: u64, best: Option<&'a [f64]>) -> Self {
-        Self { index, seed, best }
+        Self { index, seed, best, certificate: None }
     }
 }
 

@@ -2,8 +2,10 @@
 //!
 //! The command and the Python package fill these in, so both have the same defaults and notes.
 
+mod matrices;
 mod points;
 mod solver;
 
+pub use matrices::{MatrixOptions, Ties};
 pub use points::{PointOptions, PointWeights};
 pub use solver::SolverOptions;

@@ -29,7 +29,11 @@ impl Descent<'_> {
         if clipped != self.point.x {
             self.point = self.flow.evaluate(clipped)?;
         }
-        let tolerance = self.origin.tolerance;
+        let mut tolerance = self.origin.tolerance;
+        if !self.point.equations.blocks().is_empty() {
+            // The step inside takes the rest, which may be no more than rounding.
+            tolerance = tolerance.max(1e-12 * self.origin.point.functional);
+        }
         let (mut reach, mut setbacks) = (self.point.size.max(self.flow.radius()), 0);
         let (mut recession, mut milestone) = (Recession::default(), f64::INFINITY);
         for index in 0.. {
@@ -59,18 +63,17 @@ impl Descent<'_> {
                 reach = step.length / 4.0;
             }
         }
-        if !self.is_on_root() {
-            return Ok(Closing::Open);
-        }
         self.step_inside()?;
-        Ok(Closing::Closed)
+        Ok(if self.is_on_root() { Closing::Closed } else { Closing::Open })
     }
 
     /// A block has a feasible side, so a last step can make F exactly 0. It aims inside by what is
     /// left of F, and by more if rounding undoes that.
     fn step_inside(&mut self) -> Result<(), Error> {
         for factor in [1.0, 4.0, 16.0] {
-            if self.point.functional <= 0.0 || self.point.equations.blocks().is_empty() {
+            let near = self.point.functional
+                <= self.origin.tolerance.max(1e-8 * self.origin.point.functional);
+            if !near || self.point.functional <= 0.0 || self.point.equations.blocks().is_empty() {
                 break;
             }
             let margin = factor * self.point.functional.max(0.01 * self.origin.tolerance);

@@ -56,7 +56,7 @@ impl Descent<'_> {
         short: Option<&Point>,
     ) -> Result<Option<Witness>, Error> {
         let mut least = f64::INFINITY;
-        if !self.point.is_flat() && !self.point.equations.only_guide {
+        if !self.point.is_flat() {
             let (stationarity, multipliers) = self.flow.stationarity(&self.point);
             // The share of the size that a unit of F is worth.
             let leverage = multipliers.length() / self.point.size.powi(2);

@@ -1,14 +1,12 @@
-//! The built-in nearness problems.
-
-mod instability;
-mod singularity;
-mod square;
-
-pub use instability::Instability;
-pub use singularity::Singularity;
-pub use square::{Changes, MatrixError};
+//! The built-in nearness problems. Most are a structure and a target, joined by [`Nearness`].
 
 mod ambiguity;
+mod correlation;
+mod nearness;
+mod square;
 
+pub use crate::structures::{Changes, MatrixError};
 pub use ambiguity::{Ambiguity, AmbiguityError, Fault, Laplacian, Norm, Verdict};
 pub(crate) use ambiguity::{LowSpectrum, Operator};
+pub use nearness::Nearness;
+pub use square::{Instability, Singularity};

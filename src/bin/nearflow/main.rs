@@ -33,6 +33,8 @@ Examples:
   nearflow verify karate.mtx nearest.mtx -k 2
   nearflow select karate.mtx -k 2..6 --report karate.html
   nearflow cluster iris.csv --points --drop label
+  nearflow correlation estimate.csv --witness valid.csv
+  nearflow instability system.mtx --changes real --pattern
 
 Exit status: 0 done; 1 no witness found, or the witness fails; 2 bad input or usage.";
 
@@ -59,10 +61,16 @@ enum Command {
     Cluster(cluster::Cluster),
     /// Check a witness afresh, and print its size
     Verify(verify::Verify),
-    /// Find the least change that gives a stable matrix an eigenvalue on the imaginary axis
-    Instability(matrix::MatrixCommand),
-    /// Find the least change that makes a square matrix singular
-    Singularity(matrix::MatrixCommand),
+    /// Find the nearest correlation matrix
+    Correlation(matrix::Correlation),
+    /// Find the least change that puts an eigenvalue of a stable matrix on the boundary
+    Instability(matrix::Instability),
+    /// Find the nearest stable matrix
+    Stabilize(matrix::Stabilize),
+    /// Find the least change that makes a matrix singular, or costs it its full rank
+    Singularity(matrix::Singularity),
+    /// Find the least change that makes a pair (A, B) uncontrollable
+    Uncontrollability(matrix::Uncontrollability),
     /// Print the solver's settings as JSON, to store for --settings
     Settings(solver::SolverOptions),
     /// Print a script that completes nearflow's options in a shell
@@ -80,8 +88,11 @@ impl Command {
             Self::Select(command) => command.run(),
             Self::Cluster(command) => command.run(),
             Self::Verify(command) => command.run(),
-            Self::Instability(command) => command.instability(),
-            Self::Singularity(command) => command.singularity(),
+            Self::Correlation(command) => command.run(),
+            Self::Instability(command) => command.run(),
+            Self::Stabilize(command) => command.run(),
+            Self::Singularity(command) => command.run(),
+            Self::Uncontrollability(command) => command.run(),
             Self::Settings(options) => {
                 output::print_json(&options.to_settings()?).map(|()| Outcome::Done)
             }

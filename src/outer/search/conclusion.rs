@@ -138,7 +138,7 @@ impl Search<'_> {
         }
     }
 
-    fn solution(mut self) -> Solution {
+    fn solution(self) -> Solution {
         let units = self.problem.units();
         let initial = self.origin.as_ref().map(|origin| origin.point.functional.max(0.0));
         let mut solution = Solution::without_witness(self.status());
@@ -147,11 +147,6 @@ impl Search<'_> {
         solution.gap = initial.map(|initial| initial * units.functional);
         if self.lower_bound.is_finite() {
             solution.lower_bound = self.lower_bound();
-        }
-        if self.is_already_solved() {
-            let (x, residual) = (vec![0.0; self.problem.dimension()], initial.unwrap_or(0.0));
-            self.best =
-                Some(Witness { x, residual, stationarity: Some(0.0), ..Witness::default() });
         }
         if let Some(best) = &self.best {
             solution.distance = Some(units.reported(best.size));

@@ -2,7 +2,6 @@
 //! decides nothing.
 
 mod conclusion;
-mod generic;
 mod survey;
 
 use rayon::prelude::*;
@@ -13,7 +12,7 @@ use super::trajectory::{Ending, Interest, Origin};
 use super::witness::Witness;
 use super::{Progress, Solver, Stage};
 use crate::linalg::vector::scrambled;
-use crate::nearness::{Error, Problem, StartRequest, Stop, Work, Workspace};
+use crate::nearness::{Error, Problem, StartRequest, Stop, Work, Workspace, random_start};
 
 /// A trajectory is dropped once its functional is still positive at this multiple of the best:
 /// just past those that agree with it.
@@ -131,7 +130,7 @@ impl<'a> Search<'a> {
 
     /// The distance so far in the solution's units: ∞ without a witness.
     pub fn distance(&self) -> f64 {
-        self.problem.units().reported(if self.is_already_solved() { 0.0 } else { self.best_size() })
+        self.problem.units().reported(self.best_size())
     }
 
     /// The lower bound in the solution's units.
@@ -259,7 +258,10 @@ impl<'a> Search<'a> {
     fn request(&self, index: usize) -> StartRequest<'_> {
         let seed =
             scrambled(scrambled(self.solver.settings.seed).to_bits() ^ index as u64).to_bits();
-        StartRequest::new(index, seed, self.best.as_ref().map(|best| &best.x[..]))
+        let mut request =
+            StartRequest::new(index, seed, self.best.as_ref().map(|best| &best.x[..]));
+        request.certificate = self.best.as_ref().and_then(|best| best.certificate.as_deref());
+        request
     }
 
     fn random_start(&self, origin: &Origin<'_>, request: &StartRequest<'_>) -> Vec<f64> {
@@ -267,7 +269,7 @@ impl<'a> Search<'a> {
         let newton = point.functional / point.metric.dual_square(&point.gradient).sqrt();
         let sizes = [newton.max(self.lower_bound), self.lower_bound];
         let typical = sizes.into_iter().find(|size| size.is_normal()).unwrap_or(1.0);
-        generic::random_start(request, &point.metric, point.x.len(), typical)
+        random_start(request, &point.metric, point.x.len(), typical)
     }
 
     fn interest(&self) -> Interest {

@@ -16,9 +16,18 @@ impl Search<'_> {
         let point = flow.evaluate(vec![0.0; problem.dimension()]);
         std::mem::swap(&mut flow.workspace, workspace);
         let point = point?;
-        let tolerance = problem.tolerance(point.functional);
+        let (initial, tolerance) = (point.functional, problem.tolerance(point.functional));
         self.origin = Some(Origin { problem, point, tolerance, units: problem.units() });
         if self.is_already_solved() {
+            let (x, residual) = (vec![0.0; problem.dimension()], initial.max(0.0));
+            let certificate = problem.certificate(workspace);
+            self.best = Some(Witness {
+                x,
+                residual,
+                certificate,
+                stationarity: Some(0.0),
+                ..Witness::default()
+            });
             return Ok(());
         }
         let lower_bound = problem.lower_bound(workspace)?;

@@ -1,12 +1,12 @@
 //! Starts for a problem that has none of its own.
 
+use super::{Metric, StartRequest};
 use crate::linalg::vector::{axpy, scale, scrambled};
-use crate::nearness::{Metric, StartRequest};
 
 /// A random change of a little less than the best witness's size, so that the flow has room to
-/// pick a valley. Every other one is added to the best witness, to reach the valleys next to it.
+/// pick a valley. Half of them are added to the best witness, to reach the valleys next to it.
 /// Without a witness, sizes spread over three decades around `typical`.
-pub(super) fn random_start(
+pub(crate) fn random_start(
     request: &StartRequest<'_>,
     metric: &Metric,
     dimension: usize,
@@ -21,7 +21,7 @@ pub(super) fn random_start(
     let size = request.best.map_or_else(spread, |best| metric.norm(best));
     let factor = SHARE * size / metric.norm(&x);
     scale(&mut x, if factor.is_finite() { factor } else { 0.0 });
-    if let Some(best) = request.best.filter(|_| request.index % 2 == 1) {
+    if let Some(best) = request.best.filter(|_| random(dimension + 1) > 0.0) {
         axpy(&mut x, SHARE, best);
     }
     x

@@ -1,0 +1,91 @@
+//! The options that say which changes of a matrix are allowed.
+
+use std::path::{Path, PathBuf};
+
+use nearflow::options::{MatrixOptions, Ties};
+use nearflow::problems::Changes;
+use nearflow::spectral::Matrix;
+
+use crate::choice::one_of;
+use crate::exit::{Failure, Result};
+
+const CHANGES: &[(&str, &str)] =
+    &[("real", "Add real numbers to the entries"), ("complex", "Add complex numbers")];
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Problem")]
+pub struct StructureOptions {
+    /// What may be added [default: complex for instability and uncontrollability, else what the matrix is]
+    #[arg(long, value_name = "KIND", value_parser = one_of::<Changes>(CHANGES))]
+    changes: Option<Changes>,
+    /// Let only the entries that are not zero change
+    #[arg(long, conflicts_with = "mask")]
+    pattern: bool,
+    /// Let only those entries change at which this matrix is not zero
+    #[arg(long, value_name = "FILE")]
+    mask: Option<PathBuf>,
+    /// Keep the entries at which this matrix is not zero
+    #[arg(long, value_name = "FILE")]
+    fixed: Option<PathBuf>,
+    /// Entries that change together: symmetric, toeplitz, hankel, or a matrix of group numbers with 0 for fixed
+    #[arg(long, value_name = "KIND|FILE")]
+    structure: Option<PathBuf>,
+    /// Weigh the change of each entry by this matrix
+    #[arg(long, value_name = "FILE")]
+    entry_weights: Option<PathBuf>,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Through {
+    /// Change the matrix by B Delta C. The size, the structure and the witness are those of Delta
+    #[arg(long, help_heading = "Problem", value_name = "B", requires = "output")]
+    input: Option<PathBuf>,
+    /// The C of that change
+    #[arg(long, help_heading = "Problem", value_name = "C", requires = "input")]
+    output: Option<PathBuf>,
+}
+
+impl StructureOptions {
+    fn ties(&self) -> Option<Ties> {
+        Ties::named(self.structure.as_ref()?.to_str()?)
+    }
+
+    fn groups(&self) -> Option<&Path> {
+        self.structure.as_deref().filter(|_| self.ties().is_none())
+    }
+
+    pub fn files<'a>(&'a self, through: Option<&'a Through>) -> impl Iterator<Item = &'a Path> {
+        let sides = through.into_iter().flat_map(|through| [&through.input, &through.output]);
+        let paths = [&self.mask, &self.fixed, &self.entry_weights].into_iter().chain(sides);
+        paths.filter_map(Option::as_deref).chain(self.groups())
+    }
+
+    pub fn read(
+        &self,
+        through: Option<&Through>,
+        read: impl Fn(&Path) -> Result<Matrix>,
+    ) -> Result<MatrixOptions> {
+        let optional = |path: &Option<PathBuf>| path.as_deref().map(&read).transpose();
+        let mut options = MatrixOptions::default();
+        options.changes = self.changes;
+        options.pattern = self.pattern;
+        options.mask = optional(&self.mask)?;
+        options.fixed = optional(&self.fixed)?;
+        options.entry_weights = optional(&self.entry_weights)?;
+        options.structure = match self.groups() {
+            Some(word) if word != "-" && word.extension().is_none() && !word.exists() => {
+                let word = word.display();
+                return Err(Failure::bad_input(format!(
+                    "--structure must be symmetric, toeplitz, hankel or a file, not {word}"
+                )));
+            }
+            Some(path) => Some(Ties::Groups(read(path)?)),
+            None => self.ties(),
+        };
+        if let Some(through) = through {
+            options.input = optional(&through.input)?;
+            options.output = optional(&through.output)?;
+        }
+        Ok(options)
+    }
+}

@@ -1,0 +1,126 @@
+use crate::problems::Nearness;
+use crate::spectral::Matrix;
+use crate::structures::{Changes, MatrixError, Structure};
+use crate::targets::{Singular, Stable, Time, Uncontrollable, Unstable};
+
+/// The entries that change together.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub enum Ties {
+    /// [`Structure::symmetric`]
+    Symmetric,
+    /// [`Structure::toeplitz`]
+    Toeplitz,
+    /// [`Structure::hankel`]
+    Hankel,
+    /// [`Structure::groups`]
+    Groups(Matrix),
+}
+
+impl Ties {
+    /// The kind with this name, if there is one.
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "symmetric" => Some(Self::Symmetric),
+            "toeplitz" => Some(Self::Toeplitz),
+            "hankel" => Some(Self::Hankel),
+            _ => None,
+        }
+    }
+}
+
+/// The structure of a matrix problem, with a method for each problem. Each field is the option of
+/// the same name in `docs/matrix-problems.md`.
+///
+/// ```
+/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::options::MatrixOptions;
+///
+/// let mut options = MatrixOptions::default();
+/// options.pattern = true;
+/// let problem = options.singularity(&(&dmatrix![2.0, 7.0; 0.0, 3.0]).into())?;
+/// let found = nearflow::Solver::default().solve(&problem)?;
+/// assert!(found.distance.is_some_and(|distance| (distance - 2.0).abs() < 1e-8));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub struct MatrixOptions {
+    pub changes: Option<Changes>,
+    pub pattern: bool,
+    pub mask: Option<Matrix>,
+    pub fixed: Option<Matrix>,
+    pub structure: Option<Ties>,
+    pub entry_weights: Option<Matrix>,
+    pub input: Option<Matrix>,
+    pub output: Option<Matrix>,
+    pub nonnegative: bool,
+}
+
+impl MatrixOptions {
+    /// The stability radius. Changes are complex by default, which is the classical radius.
+    pub fn instability(&self, matrix: &Matrix, time: Time) -> Result<Nearness, MatrixError> {
+        Nearness::new(matrix, self.build(Some(Changes::Complex))?, Unstable::new(time))
+    }
+
+    /// The distance to a singular matrix, or to one without full rank.
+    pub fn singularity(&self, matrix: &Matrix) -> Result<Nearness, MatrixError> {
+        Nearness::new(matrix, self.build(None)?, Singular::new())
+    }
+
+    /// The distance of [A B] to uncontrollability. Changes are complex by default.
+    pub fn uncontrollability(&self, a: &Matrix, b: &Matrix) -> Result<Nearness, MatrixError> {
+        let (order, columns) = a.shape();
+        if order != columns {
+            return Err(MatrixError::NotSquare { rows: order, columns });
+        }
+        MatrixError::require_shape("B", b.shape(), (order, b.shape().1.max(1)))?;
+        let entries = a.nonzeros().chain(b.nonzeros().map(|(i, j, value)| (i, order + j, value)));
+        let mut pair = Matrix::from_entries((order, order + b.shape().1), entries.collect());
+        if let (false, Ok(dense)) = (a.is_sparse(), pair.split()) {
+            pair = Matrix::from_split(dense);
+        }
+        Nearness::new(pair, self.build(Some(Changes::Complex))?, Uncontrollable::new())
+    }
+
+    /// The nearest stable matrix. A real matrix stays real.
+    pub fn stabilize(
+        &self,
+        matrix: &Matrix,
+        time: Time,
+        margin: f64,
+    ) -> Result<Nearness, MatrixError> {
+        Nearness::new(matrix, self.build(None)?, Stable::new(time).margin(margin))
+    }
+
+    /// The nearest correlation matrix.
+    pub fn correlation(&self, matrix: &Matrix, floor: f64) -> Result<Nearness, MatrixError> {
+        Nearness::correlation(matrix, self.build(None)?, floor)
+    }
+
+    fn build(&self, default: Option<Changes>) -> Result<Structure, MatrixError> {
+        let mut structure = match &self.structure {
+            None => Structure::all(),
+            Some(Ties::Symmetric) => Structure::symmetric(),
+            Some(Ties::Toeplitz) => Structure::toeplitz(),
+            Some(Ties::Hankel) => Structure::hankel(),
+            Some(Ties::Groups(groups)) => Structure::groups(groups),
+        };
+        structure = self.changes.or(default).into_iter().fold(structure, Structure::changes);
+        structure = self.mask.iter().fold(structure, Structure::mask);
+        structure = self.fixed.iter().fold(structure, Structure::fixed);
+        structure = self.entry_weights.iter().fold(structure, Structure::entry_weights);
+        if self.pattern {
+            structure = structure.pattern();
+        }
+        if self.nonnegative {
+            structure = structure.at_least(0.0);
+        }
+        match (&self.input, &self.output) {
+            (None, None) => Ok(structure),
+            (Some(input), Some(output)) => Ok(structure.through(input, output)),
+            _ => Err(MatrixError::unsuited("a change BΔC needs both its input B and its output C")),
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! From a target's residuals to a model in the structure's variables.
+
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use super::Nearness;
+use crate::linalg::metric::SolveScratch;
+use crate::linalg::quadratic::{Program, Row, Scratch};
+use crate::linalg::split::Split;
+use crate::linalg::vector::{dot, norm, scale};
+use crate::nearness::{Equations, Error, Semidefinite};
+use crate::spectral::Derivative;
+use crate::structures::Layout;
+use crate::targets::{Block, Residuals};
+
+/// Past this many numbers in the equations' gradients, F's gradient alone is the model.
+const MOST_LISTED: usize = 40_000_000;
+
+impl Nearness {
+    pub(super) fn checked(&self, residuals: Residuals) -> Result<Residuals, Error> {
+        let fault = || {
+            Error::InvalidProblem("a target's derivative does not have the matrix's shape".into())
+        };
+        if residuals.fits(self.layout.input.shape()) { Ok(residuals) } else { Err(fault()) }
+    }
+
+    fn gradient(&self, derivative: &Derivative) -> Vec<f64> {
+        let mut gradient = vec![0.0; self.layout.dimension];
+        self.layout.add_gradient(derivative, &mut gradient);
+        gradient
+    }
+
+    pub(super) fn fill_model(&self, residuals: &Residuals, equations: &mut Equations) {
+        let (layout, count) = (&self.layout, residuals.equations.len());
+        equations.unseen_residual = residuals.unseen;
+        if layout.is_factored() {
+            let derivative = residuals.derivative();
+            equations.unseen_residual = layout.unseen(&derivative)
+                / norm(&self.gradient(&derivative)).max(f64::MIN_POSITIVE);
+        }
+        if residuals.blocks.is_empty() && (count < 2 || count * layout.dimension > MOST_LISTED) {
+            return;
+        }
+        for (value, derivative) in &residuals.equations {
+            layout.add_gradient(derivative, equations.add_residual(*value));
+        }
+        let complex = !layout.seen.is_real() || !layout.reach.keeps_real();
+        let cones = residuals.blocks.iter().map(|block| Cone {
+            layout: layout.clone(),
+            block: block.clone(),
+            complex: complex || block.vectors.im.is_some(),
+        });
+        let cones: Vec<Cone> = cones.collect();
+        cones.iter().for_each(|cone| equations.add_semidefinite(cone.semidefinite()));
+        if cones.iter().any(|cone| cone.block.others.is_some()) {
+            equations.set_curvature(move |multipliers, x, out| {
+                cones
+                    .iter()
+                    .zip(multipliers.blocks())
+                    .for_each(|(cone, z)| cone.add_curvature(z, x, out));
+            });
+        }
+    }
+
+    /// The least change that meets the linearized equations. Where real changes cannot meet them
+    /// all, a ridge on those after the first keeps the change finite.
+    pub(super) fn least_change(&self, residuals: &Residuals) -> Vec<f64> {
+        let (metric, origin) = (&self.layout.metric, vec![0.0; self.layout.dimension]);
+        let value = residuals.length();
+        let mut gradients = vec![self.gradient(&residuals.derivative())];
+        let square = metric.dual_square(&gradients[0]);
+        if value == 0.0 || square == 0.0 {
+            return origin;
+        }
+        let count = residuals.equations.len();
+        if count < 2 || count * origin.len() > MOST_LISTED {
+            let gradient = gradients[0].clone();
+            metric.solve(&origin, &mut gradients, 1e-10, &mut SolveScratch::default());
+            let mut change = gradients.swap_remove(0);
+            let factor = -value / dot(&gradient, &change);
+            scale(&mut change, factor);
+            return change;
+        }
+        gradients
+            .extend(residuals.equations.iter().map(|(_, derivative)| self.gradient(derivative)));
+        let values = [value].into_iter().chain(residuals.equations.iter().map(|(value, _)| *value));
+        let softness = |index: usize| (index > 0).then_some(1e-6 * square);
+        let rows = gradients.iter().zip(values).enumerate();
+        let rows: Vec<_> = rows
+            .map(|(index, (gradient, residual))| Row {
+                gradient,
+                residual,
+                softness: softness(index),
+            })
+            .collect();
+        Program { rows: &rows, ..Program::new(metric, &origin) }
+            .minimize(&mut Scratch::default())
+            .point
+    }
+}
+
+/// A block of eigenvalues as a function of the variables.
+#[derive(Clone)]
+struct Cone {
+    layout: Arc<Layout>,
+    block: Arc<Block>,
+    complex: bool,
+}
+
+impl Cone {
+    /// A Hermitian matrix as a real symmetric one of twice the order, with the same norm.
+    fn to_real(&self, matrix: Split) -> DMatrix<f64> {
+        let order = matrix.rows();
+        let entry = |i: usize, j: usize| {
+            let value =
+                (matrix.get(i % order, j % order) + matrix.get(j % order, i % order).conj()) / 2.0;
+            if i / order == j / order {
+                value.re
+            } else if i > j {
+                value.im
+            } else {
+                -value.im
+            }
+        };
+        if self.complex {
+            DMatrix::from_fn(2 * order, 2 * order, entry) / 2f64.sqrt()
+        } else {
+            (matrix.re.transpose() + &matrix.re) / 2.0
+        }
+    }
+
+    /// The adjoint of [`to_real`](Self::to_real).
+    fn to_hermitian(&self, z: &DMatrix<f64>) -> Split {
+        if !self.complex {
+            return z.clone().into();
+        }
+        let order = z.nrows() / 2;
+        let part =
+            |i: usize, j: usize| z.view((i * order, j * order), (order, order)) / 2f64.sqrt();
+        Split { re: part(0, 0) + part(1, 1), im: Some(part(1, 0) - part(0, 1)) }
+    }
+
+    fn semidefinite(&self) -> Semidefinite {
+        let value = self.to_real(DMatrix::from_diagonal(&self.block.values.clone().into()).into());
+        let (forward, backward) = (self.clone(), self.clone());
+        let derivative = move |x: &[f64]| {
+            let Block { sign, vectors, .. } = &*forward.block;
+            forward.to_real(vectors.adjoint_times(&forward.layout.times(x, vectors))) * *sign
+        };
+        let adjoint = move |z: &DMatrix<f64>, out: &mut [f64]| {
+            let Block { sign, vectors, .. } = &*backward.block;
+            let left = vectors.times(&backward.to_hermitian(z).scaled(*sign));
+            backward.layout.add_term_gradient(&left, Some(vectors), out);
+        };
+        Semidefinite::operator(value, derivative, adjoint)
+    }
+
+    /// The other eigenvalues repel the block's, by second-order perturbation theory.
+    fn add_curvature(&self, z: &DMatrix<f64>, x: &[f64], out: &mut [f64]) {
+        let Block { vectors, others: Some(others), .. } = &*self.block else { return };
+        let coupling = others.adjoint_times(&self.layout.times(x, vectors));
+        let left = others.times(&coupling.times(&self.to_hermitian(z).scaled(2.0)));
+        self.layout.add_term_gradient(&left, Some(vectors), out);
+    }
+}

@@ -1,0 +1,93 @@
+//! A solution of a [`Nearness`], as matrices and words.
+
+use nalgebra::{Complex, DMatrix};
+
+use super::Nearness;
+use crate::nearness::{Solution, Status};
+use crate::spectral::Matrix;
+
+impl Nearness {
+    /// The changed matrix of a solution of this problem, if it has a witness.
+    ///
+    /// It is sparse if the input is. A change BΔC of a sparse input, or an unstructured one of
+    /// over a million entries, is kept in its [`factors`](Matrix::factors).
+    pub fn changed(&self, solution: &Solution) -> Option<Matrix> {
+        self.variables(solution).map(|x| self.layout.changed(x))
+    }
+
+    /// The change Δ itself. For a change BΔC it has the shape of Δ.
+    pub fn change(&self, solution: &Solution) -> Option<Matrix> {
+        self.variables(solution).map(|x| self.layout.change(x))
+    }
+
+    /// The certificate of [`Unstable`](crate::targets::Unstable) or
+    /// [`Uncontrollable`](crate::targets::Uncontrollable): the eigenvalue on the boundary, or the
+    /// mode that cannot be controlled. For an input that is not stable it is an eigenvalue outside.
+    pub fn eigenvalue(&self, solution: &Solution) -> Option<Complex<f64>> {
+        let [re, im] =
+            solution.certificate.as_deref().filter(|_| self.target.traits().names_eigenvalue)?
+        else {
+            return None;
+        };
+        Some(Complex::new(*re, *im) * self.layout.scale)
+    }
+
+    /// The certificate of [`Stable`](crate::targets::Stable): an orthogonal or unitary Q for which
+    /// QᴴXQ is quasi-triangular with stable blocks, X being the changed matrix.
+    pub fn basis(&self, solution: &Solution) -> Option<DMatrix<Complex<f64>>> {
+        let order = self.layout.input.shape().0;
+        let (real, imaginary) = solution.certificate.as_ref()?.split_at_checked(order * order)?;
+        let entry = |(index, &re): (usize, &f64)| {
+            Complex::new(re, imaginary.get(index).copied().unwrap_or(0.0))
+        };
+        Some(DMatrix::from_iterator(order, order, real.iter().enumerate().map(entry)))
+    }
+
+    /// What the user should know beside this solution, such as where rounding limits it.
+    pub fn notes(&self, solution: &Solution) -> Vec<String> {
+        let mut notes = self.notes.clone();
+        let Some(survey) = self.surveyed() else { return notes };
+        if let Some(z) = survey.culprit.map(|z| z * self.layout.scale) {
+            notes.push(format!(
+                "the matrix is not stable to begin with: it has the eigenvalue {}",
+                number(z)
+            ));
+        }
+        notes.extend(survey.notes.iter().cloned());
+        let blur = solution.gap.map_or(0.0, |gap| survey.rounding * self.layout.scale / gap);
+        if blur > 1e-6
+            && solution.distance.is_some()
+            && solution.status != Status::AlreadyAmbiguous
+            && self.forced == 0.0
+        {
+            notes.push(format!(
+                "rounding the matrix's entries can change this distance by a relative {blur:.0e}"
+            ));
+        }
+        notes
+    }
+
+    fn variables<'s>(&self, solution: &'s Solution) -> Option<&'s [f64]> {
+        // A stored solution may come before any solve, and factors need the survey's directions.
+        if self.layout.is_factored() {
+            self.survey(&crate::Workspace::new()).ok()?;
+        }
+        solution.witness.as_deref().filter(|x| x.len() == self.layout.dimension)
+    }
+}
+
+/// Six digits of each part.
+fn number(z: Complex<f64>) -> String {
+    let short = |part: f64| {
+        let rounded: f64 = format!("{part:.5e}").parse().unwrap_or(part);
+        if part == 0.0 || (1e-4..1e7).contains(&part.abs()) {
+            format!("{}", rounded + 0.0)
+        } else {
+            format!("{rounded:e}")
+        }
+    };
+    match z.im {
+        0.0 => short(z.re),
+        im => format!("{} {} {}i", short(z.re), if im < 0.0 { '-' } else { '+' }, short(im.abs())),
+    }
+}

@@ -1,0 +1,370 @@
+//! A structure on one matrix: the map from variables to the changed matrix, and its adjoint.
+
+use std::sync::{Arc, OnceLock};
+
+use super::blocks::diagonal_blocks;
+use super::entries::Entries;
+use super::factors::Factors;
+use super::{Changes, MatrixError, Reach, Structure};
+use crate::linalg::Failure;
+use crate::linalg::sparse::{Pattern, Sparse};
+use crate::linalg::split::Split;
+use crate::linalg::vector::power_of_two_near;
+use crate::nearness::{Bounds, Metric};
+use crate::spectral::{Derivative, MAX_DENSE_ENTRIES, Matrix, Storage};
+
+/// Up to this many entries, an unstructured change is listed whole.
+const MOST_LISTED: usize = 1_000_000;
+/// Sparse factorizations win above this order, and below one entry in ten.
+const LEAST_SPARSE_ORDER: usize = 100;
+/// Where a target has a scale of its own, squares of the entries must stay in range.
+const ENTRY_RANGE: [f64; 2] = [1e-100, 1e100];
+
+/// What a target asks of a layout.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Needs {
+    pub hermitian: bool,
+    pub eigenvalues_only: bool,
+    pub scale_free: bool,
+    /// Whether it names the directions that thin factors need.
+    pub has_directions: bool,
+}
+
+#[derive(Debug, Clone)]
+enum Map {
+    /// The terms that the target sees, with their slots in a sparse matrix.
+    Entries(Entries, [Vec<u32>; 2]),
+    /// Δ, B and Cᴴ.
+    Through(Entries, [Split; 2]),
+    /// Set by [`Layout::aim`].
+    Factors(OnceLock<Factors>),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Layout {
+    pub input: Matrix,
+    /// A power of two. Variables are changes over it.
+    pub scale: f64,
+    /// What the target sees: the input over `scale`, without entries that cannot matter to it.
+    pub seen: Matrix,
+    pub dimension: usize,
+    pub metric: Metric,
+    pub bounds: Bounds,
+    pub reach: Reach,
+    map: Map,
+    /// All terms, where the target sees only some.
+    listed: Option<Entries>,
+}
+
+impl Layout {
+    pub fn new(input: Matrix, structure: &Structure, needs: Needs) -> Result<Self, MatrixError> {
+        let (rows, columns) = input.shape();
+        let complex =
+            structure.changes.map_or(!input.is_real(), |changes| changes == Changes::Complex);
+        let through = structure
+            .through
+            .as_ref()
+            .map(|sides| sides_of(sides, &input, structure, needs))
+            .transpose()?;
+        let core = match &through {
+            Some([left, right]) => {
+                Matrix::from_entries((left.columns(), right.columns()), Vec::new())
+            }
+            None => input.clone(),
+        };
+        structure.admit(core.shape())?;
+        if through.is_none()
+            && structure.is_plain()
+            && needs.has_directions
+            && rows * columns > MOST_LISTED
+        {
+            let (seen, scale) = seen_matrix(&input, None, None, needs)?;
+            return Ok(Self {
+                dimension: Factors::dimension(complex, input.shape()),
+                reach: Reach::whole(input.shape(), complex),
+                metric: Metric::euclidean(),
+                bounds: Bounds::none(),
+                map: Map::Factors(OnceLock::new()),
+                listed: None,
+                input,
+                scale,
+                seen,
+            });
+        }
+        let mut entries = structure.entries(&core, complex, needs.hermitian)?;
+        let blocks = (needs.eigenvalues_only && through.is_none())
+            .then(|| blocks_of(&input, &entries))
+            .flatten();
+        let listed = blocks.as_ref().map(|blocks| set_aside(&mut entries, blocks));
+        let (metric, least_weight) = structure.metric(listed.as_ref().unwrap_or(&entries))?;
+        let (seen, scale) =
+            seen_matrix(&input, through.is_none().then_some(&entries), blocks.as_deref(), needs)?;
+        let bounds = structure.bounds(listed.as_ref().unwrap_or(&entries), &core, scale)?;
+        let is_plain =
+            !structure.ties_entries() && structure.weights.is_none() && bounds == Bounds::none();
+        let reach = Reach::of(
+            &entries,
+            through.as_ref(),
+            least_weight,
+            is_plain,
+            !structure.symmetric && !needs.hermitian,
+        );
+        let dimension = entries.dimension;
+        let map = match through {
+            Some(sides) => Map::Through(entries, sides),
+            None => {
+                let slots = slots_of(&entries, &seen);
+                Map::Entries(entries, slots)
+            }
+        };
+        Ok(Self { input, scale, seen, dimension, metric, bounds, reach, map, listed })
+    }
+
+    /// Gives thin factors their bases. Other layouts need none.
+    pub fn aim(&self, directions: Option<&[Split; 2]>) -> Result<(), Failure> {
+        if let Map::Factors(cell) = &self.map
+            && cell.get().is_none()
+        {
+            let (rows, columns) = self.input.shape();
+            let none = [Split::zeros(rows, 0), Split::zeros(columns, 0)];
+            let factors = Factors::new(
+                (rows, columns),
+                self.reach.complex,
+                directions.unwrap_or(&none).each_ref(),
+            )?;
+            cell.get_or_init(|| factors);
+        }
+        Ok(())
+    }
+
+    pub fn is_factored(&self) -> bool {
+        matches!(self.map, Map::Factors(_))
+    }
+
+    /// The changed matrix as the target sees it.
+    pub fn seen_at(&self, x: &[f64]) -> Matrix {
+        match (&self.map, &*self.seen.0) {
+            (Map::Entries(entries, _), Storage::Dense(dense)) => {
+                let mut dense = dense.clone();
+                entries.add_to(&mut dense, x);
+                Matrix::from_split(dense)
+            }
+            (Map::Entries(entries, slots), Storage::Sparse(sparse, _)) => {
+                let mut sparse = sparse.clone();
+                for ((part, term), &slot) in entries.terms().zip(slots.iter().flatten()) {
+                    let values =
+                        if part == 0 { &mut sparse.values.re } else { sparse.values.im_mut() };
+                    values[slot as usize] += term.change(x);
+                }
+                Matrix::from_sparse(sparse, None)
+            }
+            _ => with_factors(&self.seen, self.thin(x, false)),
+        }
+    }
+
+    /// The changed input, for variables in the input's units. What is fixed stays bit for bit.
+    pub fn changed(&self, x: &[f64]) -> Matrix {
+        let Map::Entries(seen, _) = &self.map else {
+            return with_factors(&self.input, self.thin(x, true));
+        };
+        let entries = self.listed.as_ref().unwrap_or(seen);
+        if let Storage::Dense(dense) = &*self.input.0 {
+            let mut dense = dense.clone();
+            entries.add_to(&mut dense, x);
+            return Matrix::from_split(dense);
+        }
+        Matrix::from_entries(
+            self.input.shape(),
+            self.input.nonzeros().chain(entries.listed(x)).collect(),
+        )
+    }
+
+    /// Δ itself.
+    pub fn change(&self, x: &[f64]) -> Matrix {
+        match &self.map {
+            Map::Entries(entries, _) | Map::Through(entries, _) => Matrix::from_entries(
+                entries.shape,
+                self.listed.as_ref().unwrap_or(entries).listed(x).collect(),
+            ),
+            Map::Factors(_) => with_factors(
+                &Matrix::from_entries(self.input.shape(), Vec::new()),
+                self.thin(x, true),
+            ),
+        }
+    }
+
+    /// L and R, where the matrix changes by LRᴴ.
+    fn thin(&self, x: &[f64], compressed: bool) -> Option<[Split; 2]> {
+        match &self.map {
+            Map::Entries(..) => None,
+            Map::Through(entries, [left, right]) => {
+                Some([left.times(&entries.dense(x)), right.clone()])
+            }
+            Map::Factors(factors) => factors
+                .get()
+                .map(|factors| if compressed { factors.compressed(x) } else { factors.of(x) }),
+        }
+    }
+
+    /// The change of the seen matrix, times `block`.
+    pub fn times(&self, x: &[f64], block: &Split) -> Split {
+        match (&self.map, self.thin(x, false)) {
+            (Map::Entries(entries, _), _) => entries.times(x, block),
+            (_, Some([left, right])) => left.times(&right.adjoint_times(block)),
+            (_, None) => Split::zeros(self.input.shape().0, block.columns()),
+        }
+    }
+
+    /// Adds the gradient of Re trace(LᴴER) to `out`, where E is the change of the seen matrix.
+    pub fn add_term_gradient(&self, left: &Split, right: Option<&Split>, out: &mut [f64]) {
+        match &self.map {
+            Map::Entries(entries, _) => entries.add_gradient(left, right, out),
+            Map::Through(entries, [input, output]) => {
+                let right =
+                    right.map_or_else(|| output.adjoint(), |right| output.adjoint_times(right));
+                entries.add_gradient(&input.adjoint_times(left), Some(&right), out);
+            }
+            Map::Factors(factors) => {
+                factors
+                    .get()
+                    .zip(right)
+                    .inspect(|(factors, right)| factors.add_gradient(left, right, out));
+            }
+        }
+    }
+
+    /// Adds the gradient of the derivative's real part to `out`.
+    pub fn add_gradient(&self, derivative: &Derivative, out: &mut [f64]) {
+        derivative
+            .terms
+            .iter()
+            .for_each(|(left, right)| self.add_term_gradient(left, right.as_ref(), out));
+    }
+
+    /// The length of the part of that gradient which thin factors leave out.
+    pub fn unseen(&self, derivative: &Derivative) -> f64 {
+        let Map::Factors(factors) = &self.map else { return 0.0 };
+        let terms = derivative
+            .terms
+            .iter()
+            .filter_map(|(left, right)| Some(factors.get()?.unseen(left, right.as_ref()?)));
+        terms.sum()
+    }
+}
+
+/// B and Cᴴ of a change BΔC.
+fn sides_of(
+    [input, output]: &[Matrix; 2],
+    matrix: &Matrix,
+    structure: &Structure,
+    needs: Needs,
+) -> Result<[Split; 2], MatrixError> {
+    let (rows, columns) = matrix.shape();
+    MatrixError::require_shape(
+        "the input matrix B",
+        input.shape(),
+        (rows, input.shape().1.max(1)),
+    )?;
+    MatrixError::require_shape(
+        "the output matrix C",
+        output.shape(),
+        (output.shape().0.max(1), columns),
+    )?;
+    if structure.pattern {
+        return Err(MatrixError::unsuited("the Δ of a change BΔC has no pattern: give it a mask"));
+    }
+    let dense =
+        |matrix: &Matrix| matrix.split().map_err(|cause| MatrixError::unsuited(cause.to_string()));
+    let sides = [dense(input)?, dense(output)?.adjoint()];
+    if !sides.iter().all(|side| side.is_finite() && side.largest() <= ENTRY_RANGE[1]) {
+        return Err(MatrixError::unsuited(
+            "the entries of B and C must be finite, and 1e100 at most",
+        ));
+    }
+    if needs.hermitian && sides[0] != sides[1] {
+        return Err(MatrixError::unsuited(
+            "this target needs a symmetric change, so C must be the transpose of B",
+        ));
+    }
+    Ok(sides)
+}
+
+/// The diagonal blocks of the input together with its changes, if there are several.
+fn blocks_of(input: &Matrix, entries: &Entries) -> Option<Vec<usize>> {
+    let (order, columns) = input.shape();
+    if order != columns
+        || entries.parts[0].len() >= order * order && entries.dimension >= order * order
+    {
+        return None;
+    }
+    let blocks =
+        diagonal_blocks(order, input.nonzeros().map(|(i, j, _)| (i, j)).chain(entries.cells()));
+    blocks.iter().any(|&block| block != blocks[0]).then_some(blocks)
+}
+
+/// Leaves in `entries` the terms within blocks. Returns all terms of the variables that remain.
+fn set_aside(entries: &mut Entries, blocks: &[usize]) -> Entries {
+    let inside = |(i, j): (usize, usize)| blocks[i] == blocks[j];
+    let mut used = vec![false; entries.dimension];
+    entries
+        .terms()
+        .filter(|(_, term)| inside(term.cell()))
+        .for_each(|(_, term)| used[term.variable as usize] = true);
+    entries.keep_variables(&used);
+    let listed = entries.clone();
+    entries.retain(|term| inside(term.cell()));
+    listed
+}
+
+/// The matrix that the target sees, in the storage that suits it and its changes, and its scale.
+fn seen_matrix(
+    input: &Matrix,
+    changes: Option<&Entries>,
+    blocks: Option<&[usize]>,
+    needs: Needs,
+) -> Result<(Matrix, f64), MatrixError> {
+    let kept =
+        || input.nonzeros().filter(|&(i, j, _)| blocks.is_none_or(|blocks| blocks[i] == blocks[j]));
+    let (count, largest) = kept().fold((0, 0.0f64), |(count, most), (_, _, v)| {
+        (count + 1, most.max(v.re.abs()).max(v.im.abs()))
+    });
+    if !needs.scale_free && largest != 0.0 && !(ENTRY_RANGE[0]..=ENTRY_RANGE[1]).contains(&largest)
+    {
+        return Err(MatrixError::unsuited(
+            "the largest entry must be between 1e-100 and 1e100 in size",
+        ));
+    }
+    let scale = if needs.scale_free { power_of_two_near(largest) } else { 1.0 };
+    let (rows, columns) = input.shape();
+    let stored = count + changes.map_or(0, |entries| entries.parts[0].len());
+    let scaled = kept().map(|(i, j, value)| (i, j, value / scale));
+    let sparse = rows.min(columns) > LEAST_SPARSE_ORDER && 10 * stored < rows * columns;
+    if sparse || rows * columns > MAX_DENSE_ENTRIES {
+        let cells =
+            kept().map(|(i, j, _)| (i, j)).chain(changes.into_iter().flat_map(Entries::cells));
+        let pattern = Arc::new(Pattern::new((rows, columns), cells));
+        return Ok((Matrix::from_sparse(Sparse::new(pattern, scaled), None), scale));
+    }
+    let mut dense = Split::zeros(rows, columns);
+    scaled.for_each(|(i, j, value)| dense.add_at(i, j, value));
+    Ok((Matrix::from_split(dense), scale))
+}
+
+fn slots_of(entries: &Entries, seen: &Matrix) -> [Vec<u32>; 2] {
+    let Storage::Sparse(sparse, _) = &*seen.0 else { return Default::default() };
+    let slot = |(i, j)| sparse.pattern.slot(i, j).map(|slot| slot as u32);
+    entries
+        .parts
+        .each_ref()
+        .map(|terms| terms.iter().filter_map(|term| slot(term.cell())).collect())
+}
+
+fn with_factors(matrix: &Matrix, factors: Option<[Split; 2]>) -> Matrix {
+    match (&*matrix.0, factors) {
+        (_, None) => matrix.clone(),
+        (Storage::Dense(dense), Some([left, right])) => {
+            Matrix::from_split(left.times_adjoint(&right).plus(1.0, dense))
+        }
+        (Storage::Sparse(sparse, _), factors) => Matrix::from_sparse(sparse.clone(), factors),
+    }
+}

@@ -1,0 +1,175 @@
+//! Which changes of a matrix are allowed.
+//!
+//! A [`Structure`] is a linear map from real variables to a change Δ, with bounds. The size of a
+//! change is the Frobenius norm of Δ, so an entry counts as often as it stands in the matrix.
+
+mod blocks;
+mod cells;
+mod entries;
+mod error;
+mod factors;
+mod layout;
+mod reach;
+mod variables;
+
+use serde::{Deserialize, Serialize};
+
+pub use error::MatrixError;
+pub(crate) use error::cell_name;
+pub(crate) use layout::{Layout, Needs};
+pub(crate) use reach::Reach;
+
+use crate::spectral::Matrix;
+
+/// The numbers that may be added to a matrix's entries.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Changes {
+    /// Real numbers. Imaginary parts stay as they are.
+    Real,
+    /// Complex numbers.
+    Complex,
+}
+
+/// The changes that a problem allows. Begin with a kind, and narrow it.
+///
+/// Changes are real for a real matrix, and else complex, unless you choose. Where entries change
+/// together, fixing one of them fixes all.
+///
+/// ```
+/// use nearflow::structures::Structure;
+///
+/// // Only the diagonals that are not zero may move, and no entry may turn negative.
+/// let banded = Structure::toeplitz().pattern().at_least(0.0);
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Structure {
+    kind: Kind,
+    symmetric: bool,
+    pub(crate) changes: Option<Changes>,
+    pattern: bool,
+    pub(crate) fixed_diagonal: bool,
+    masks: Vec<Matrix>,
+    fixed: Vec<Matrix>,
+    pub(crate) weights: Option<Matrix>,
+    at_least: Option<f64>,
+    at_most: Option<f64>,
+    change_between: Option<[Matrix; 2]>,
+    through: Option<[Matrix; 2]>,
+}
+
+#[derive(Debug, Clone, Default)]
+enum Kind {
+    #[default]
+    Entries,
+    Toeplitz,
+    Hankel,
+    Groups(Matrix),
+    Laplacian,
+    Basis(Vec<Matrix>),
+}
+
+impl Structure {
+    /// Every entry may change on its own.
+    pub fn all() -> Self {
+        Self::default()
+    }
+
+    /// Entries (i, j) and (j, i) change alike.
+    pub fn symmetric() -> Self {
+        Self { symmetric: true, ..Self::default() }
+    }
+
+    /// The entries of each diagonal change alike.
+    pub fn toeplitz() -> Self {
+        Self::of(Kind::Toeplitz)
+    }
+
+    /// The entries of each antidiagonal change alike.
+    pub fn hankel() -> Self {
+        Self::of(Kind::Hankel)
+    }
+
+    /// Entries with the same number in `groups` change alike, and those with 0 stay.
+    pub fn groups(groups: impl Into<Matrix>) -> Self {
+        Self::of(Kind::Groups(groups.into()))
+    }
+
+    /// The weights of a graph, given as [`Matrix::adjacency`]. No edge is added, and no weight
+    /// turns negative.
+    pub fn graph_weights() -> Self {
+        Self { fixed_diagonal: true, ..Self::symmetric().real().pattern().at_least(0.0) }
+    }
+
+    /// The same for a graph that is given as [`Matrix::laplacian`], whose diagonal follows its edges.
+    pub fn graph_laplacian() -> Self {
+        Self { fixed_diagonal: true, ..Self::of(Kind::Laplacian).real().pattern() }
+    }
+
+    /// Δ is a combination of these independent matrices. It takes no masks and no bounds.
+    pub fn basis<M: Into<Matrix>>(matrices: impl IntoIterator<Item = M>) -> Self {
+        Self::of(Kind::Basis(matrices.into_iter().map(Into::into).collect()))
+    }
+
+    fn of(kind: Kind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+
+    /// Whether real or complex numbers are added.
+    pub fn changes(self, changes: Changes) -> Self {
+        Self { changes: Some(changes), ..self }
+    }
+
+    /// Adds real numbers only.
+    pub fn real(self) -> Self {
+        self.changes(Changes::Real)
+    }
+
+    /// Adds complex numbers.
+    pub fn complex(self) -> Self {
+        self.changes(Changes::Complex)
+    }
+
+    /// Keeps the entries that are zero.
+    pub fn pattern(self) -> Self {
+        Self { pattern: true, ..self }
+    }
+
+    /// Keeps the entries at which `mask` is zero.
+    pub fn mask(mut self, mask: impl Into<Matrix>) -> Self {
+        self.masks.push(mask.into());
+        self
+    }
+
+    /// Keeps the entries at which `fixed` is not zero.
+    pub fn fixed(mut self, fixed: impl Into<Matrix>) -> Self {
+        self.fixed.push(fixed.into());
+        self
+    }
+
+    /// Measures ‖W ∘ Δ‖_F. Each entry that may change needs a positive weight.
+    pub fn entry_weights(self, weights: impl Into<Matrix>) -> Self {
+        Self { weights: Some(weights.into()), ..self }
+    }
+
+    /// No entry of the changed matrix has a real part below `least`. The input must keep to this.
+    pub fn at_least(self, least: f64) -> Self {
+        Self { at_least: Some(least), ..self }
+    }
+
+    /// No entry of the changed matrix has a real part above `most`. The input must keep to this.
+    pub fn at_most(self, most: f64) -> Self {
+        Self { at_most: Some(most), ..self }
+    }
+
+    /// Limits the real part of each entry of Δ. Limits may be infinite, and must admit 0.
+    pub fn change_between(self, lower: impl Into<Matrix>, upper: impl Into<Matrix>) -> Self {
+        Self { change_between: Some([lower.into(), upper.into()]), ..self }
+    }
+
+    /// The matrix changes by BΔC. Everything else in this structure, and the size, is about Δ.
+    pub fn through(self, input: impl Into<Matrix>, output: impl Into<Matrix>) -> Self {
+        Self { through: Some([input.into(), output.into()]), ..self }
+    }
+}

@@ -1,0 +1,149 @@
+//! What a target may know of a structure: where its changes lie, but nothing of its variables.
+
+use super::entries::Entries;
+use crate::linalg::split::Split;
+
+/// A matrix B with one row for each row, or each column, of the input.
+#[derive(Debug, Clone)]
+pub(crate) enum Side {
+    /// These columns of the identity of this order.
+    Lines(Vec<usize>, usize),
+    Matrix(Split),
+}
+
+impl Side {
+    fn all(order: usize) -> Self {
+        Self::Lines((0..order).collect(), order)
+    }
+
+    pub fn width(&self) -> usize {
+        match self {
+            Self::Lines(lines, _) => lines.len(),
+            Self::Matrix(matrix) => matrix.columns(),
+        }
+    }
+
+    pub fn is_identity(&self) -> bool {
+        matches!(self, Self::Lines(lines, order) if lines.len() == *order)
+    }
+
+    pub fn is_real(&self) -> bool {
+        !matches!(self, Self::Matrix(matrix) if matrix.im.is_some())
+    }
+
+    /// B times `block`.
+    pub fn spread(&self, block: &Split) -> Split {
+        match self {
+            _ if self.is_identity() => block.clone(),
+            Self::Lines(lines, order) => block.map(|part| {
+                let mut spread = nalgebra::DMatrix::zeros(*order, part.ncols());
+                lines
+                    .iter()
+                    .enumerate()
+                    .for_each(|(from, &to)| spread.set_row(to, &part.row(from)));
+                spread
+            }),
+            Self::Matrix(matrix) => matrix.times(block),
+        }
+    }
+
+    /// Bᴴ times `block`.
+    pub fn gather(&self, block: &Split) -> Split {
+        match self {
+            _ if self.is_identity() => block.clone(),
+            Self::Lines(lines, _) => block.select_rows(lines),
+            Self::Matrix(matrix) => matrix.adjoint_times(block),
+        }
+    }
+
+    /// BBᴴ.
+    pub fn gram(&self) -> Split {
+        let whole = self.spread(&Split::identity(self.width()));
+        if self.is_identity() { whole } else { whole.times_adjoint(&whole) }
+    }
+
+    /// At least B's spectral norm.
+    pub fn norm_bound(&self) -> f64 {
+        if let Self::Matrix(matrix) = self { matrix.norm() } else { 1.0 }
+    }
+}
+
+/// Every allowed change is `left` Δ `right`ᴴ, and has a size of at least `least_weight` ‖Δ‖_F.
+#[derive(Debug, Clone)]
+pub(crate) struct Reach {
+    pub left: Side,
+    pub right: Side,
+    pub least_weight: f64,
+    /// Whether changes are complex.
+    pub complex: bool,
+    /// Whether each of the `cells` changes on its own or with its mirror image, without bounds,
+    /// and with the same weight.
+    pub is_plain: bool,
+    /// Whether every Δ is allowed, with a size in proportion to ‖Δ‖_F.
+    pub is_full: bool,
+    /// The input's cells that may change, by columns. `None` unless the change is listed in them.
+    pub cells: Option<Vec<(u32, u32)>>,
+}
+
+impl Reach {
+    /// That of an unstructured change.
+    pub fn whole((rows, columns): (usize, usize), complex: bool) -> Self {
+        let (left, right) = (Side::all(rows), Side::all(columns));
+        Self { left, right, least_weight: 1.0, complex, is_plain: true, is_full: true, cells: None }
+    }
+
+    /// `independent` says that no two cells change together, and `is_plain` allows mirror images.
+    pub(super) fn of(
+        entries: &Entries,
+        through: Option<&[Split; 2]>,
+        least_weight: f64,
+        is_plain: bool,
+        independent: bool,
+    ) -> Self {
+        let (rows, columns) = entries.shape;
+        let mut cells: Vec<(u32, u32)> =
+            entries.terms().map(|(_, term)| (term.row, term.column)).collect();
+        cells.sort_by_key(|&(i, j)| (j, i));
+        cells.dedup();
+        let side = |order: usize, line: fn(&(u32, u32)) -> u32, matrix: Option<&Split>| {
+            let mut used = vec![false; order];
+            cells.iter().for_each(|cell| used[line(cell) as usize] = true);
+            let lines: Vec<usize> = (0..order).filter(|&index| used[index]).collect();
+            matrix.map_or_else(
+                || Side::Lines(lines.clone(), order),
+                |matrix| Side::Matrix(matrix.select_columns(&lines)),
+            )
+        };
+        let left = side(rows, |cell| cell.0, through.map(|sides| &sides[0]));
+        let right = side(columns, |cell| cell.1, through.map(|sides| &sides[1]));
+        let is_full = is_plain && independent && cells.len() == left.width() * right.width();
+        let complex = !entries.parts[1].is_empty();
+        Self {
+            left,
+            right,
+            least_weight,
+            complex,
+            is_plain,
+            is_full,
+            cells: through.is_none().then_some(cells),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.left.width() == 0 || self.right.width() == 0
+    }
+
+    pub fn is_everywhere(&self) -> bool {
+        self.left.is_identity() && self.right.is_identity()
+    }
+
+    /// Whether a real matrix stays real.
+    pub fn keeps_real(&self) -> bool {
+        !self.complex && self.left.is_real() && self.right.is_real()
+    }
+
+    /// The least size of a change that has this Frobenius norm in the input's terms.
+    pub fn least_size(&self, norm: f64) -> f64 {
+        norm * self.least_weight / (self.left.norm_bound() * self.right.norm_bound())
+    }
+}

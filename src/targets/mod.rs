@@ -1,0 +1,120 @@
+//! Which property of a matrix is wanted. A target knows nothing of variables, so it works under
+//! every [`Structure`](crate::structures::Structure).
+
+mod eigenvalues;
+mod residuals;
+mod response;
+mod singular;
+mod site;
+mod stable;
+mod time;
+mod uncontrollable;
+mod unstable;
+
+pub use eigenvalues::Eigenvalues;
+pub(crate) use residuals::Block;
+pub use residuals::Residuals;
+pub use singular::Singular;
+pub use site::{Site, Survey};
+pub use stable::Stable;
+pub use time::Time;
+pub use uncontrollable::Uncontrollable;
+pub use unstable::Unstable;
+
+use crate::nearness::{Error, StartRequest};
+use crate::spectral::Matrix;
+use crate::structures::MatrixError;
+
+/// A property of matrices, given by residuals that vanish where it holds.
+///
+/// Only [`residuals`](Self::residuals) is required. `docs/adding-a-problem.md` has the rest.
+///
+/// ```
+/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::spectral::Matrix;
+/// use nearflow::structures::Structure;
+/// use nearflow::targets::{Residuals, Site, Target};
+/// use nearflow::{Error, Nearness, Solver};
+///
+/// /// The largest singular value is 1.
+/// struct UnitNorm;
+///
+/// impl Target for UnitNorm {
+///     fn residuals(&self, matrix: &Matrix, _: &mut Site) -> Result<Residuals, Error> {
+///         let svd = matrix.svd()?;
+///         Ok(Residuals::new().real(svd.values()[0] - 1.0, svd.derivative(0)))
+///     }
+/// }
+///
+/// let problem = Nearness::new(&dmatrix![3.0, 0.0; 0.0, 0.5], Structure::all(), UnitNorm)?;
+/// let found = Solver::default().solve(&problem)?;
+/// assert!(found.distance.is_some_and(|distance| (distance - 2.0).abs() < 1e-8));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[allow(unused_variables)]
+pub trait Target: Send + Sync {
+    /// The residuals at a changed matrix, with their derivatives.
+    fn residuals(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Residuals, Error>;
+
+    /// Refuses an input for which this target makes no sense.
+    fn admit(&self, input: &Matrix) -> Result<(), MatrixError> {
+        Ok(())
+    }
+
+    /// What is worked out once, from the input: a lower bound, notes, and whatever later calls share.
+    fn survey(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Survey, Error> {
+        Ok(Survey::default())
+    }
+
+    /// The number of ways to the property, such as pairs of eigenvalues. A search follows each
+    /// from the input, and [`Site::branch`] says which.
+    fn branches(&self, input: &Matrix) -> usize {
+        0
+    }
+
+    /// A further start: the least change that meets these residuals to first order. With `None`,
+    /// or by default, the start is random.
+    fn start(
+        &self,
+        input: &Matrix,
+        request: &StartRequest<'_>,
+        site: &mut Site<'_>,
+    ) -> Result<Option<Residuals>, Error> {
+        Ok(None)
+    }
+
+    /// What holds for this target whatever the matrix.
+    fn traits(&self) -> Traits {
+        Traits::default()
+    }
+}
+
+/// Facts about a [`Target`] that let a problem do more. All are false by default.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Traits {
+    /// It needs a Hermitian matrix, so mirror entries are made to change together.
+    pub hermitian: bool,
+    /// The matrices with the property form a convex set, and all satisfy every linearization of
+    /// the residuals. Then a result can be proved exact.
+    pub convex: bool,
+    /// Only the eigenvalues matter, so entries outside the diagonal blocks of a triangular form
+    /// are set aside.
+    pub eigenvalues_only: bool,
+    /// A positive multiple of a matrix has the property if the matrix does, and residuals and
+    /// certificates scale with it. Then the target sees the input scaled to about 1.
+    pub scale_free: bool,
+    /// Its survey names the directions in which a large unstructured change lies.
+    pub(crate) has_directions: bool,
+    /// Its certificate is an eigenvalue.
+    pub(crate) names_eigenvalue: bool,
+}
+
+/// Refuses a matrix that is not square, or whose order is above `limit`.
+fn require_square(input: &Matrix, limit: usize) -> Result<(), MatrixError> {
+    match input.shape() {
+        (rows, columns) if rows != columns => Err(MatrixError::NotSquare { rows, columns }),
+        (order, _) if order > limit => Err(MatrixError::TooLarge { order, limit }),
+        _ => Ok(()),
+    }
+}
