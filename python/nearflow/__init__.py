@@ -1,4 +1,7 @@
-"""How stable a spectral clustering is, and how many clusters to ask for.
+"""Matrix nearness problems: the least admissible change that gives a matrix a spectral property.
+
+`correlation`, `instability`, `stabilize`, `singularity` and `uncontrollability` take a matrix, and
+`solve` takes a problem of your own.
 
 The distance to ambiguity is the least change to a graph's weights that makes Laplacian
 eigenvalues k and k + 1 meet. `distance` finds it for one k, `select` compares a range of k, and
@@ -9,8 +12,11 @@ from typing import TYPE_CHECKING
 
 from . import _core
 from ._cluster import Clustering, Nominee, cluster
-from ._options import Options
+from ._functions import check_problem, solve
+from ._options import MatrixOptions, Options, SolverOptions
+from ._problems import correlation, instability, singularity, stabilize, uncontrollability
 from ._results import Distance, Selection
+from ._solutions import Check, Solution
 from ._solve import distance, select
 
 # The estimator is left out, so that `from nearflow import *` works without scikit-learn.
@@ -23,6 +29,17 @@ __all__ = [
     "cluster",
     "distance",
     "select",
+    "Check",
+    "MatrixOptions",
+    "Solution",
+    "SolverOptions",
+    "check_problem",
+    "correlation",
+    "instability",
+    "singularity",
+    "solve",
+    "stabilize",
+    "uncontrollability",
 ]
 __version__: str = _core.VERSION
 

@@ -1,15 +1,17 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Graph", "Report", "cluster", "distance", "labels", "select"]
+__all__ = ["VERSION", "Graph", "Matrix", "Report", "check", "cluster", "distance", "labels", "nearest", "select", "solve"]
 
 _Path = str | PathLike[str]
 _Options = Mapping[str, object]
 _Pairs = list[tuple[int, int]]
+_Packed = tuple[tuple[int, int], bool, bytes, bytes | None]
+_Function = Callable[[bytes], tuple[NDArray[np.float64], NDArray[np.float64]]]
 
 VERSION: str
 
@@ -69,6 +71,15 @@ class Graph:
         """A little-endian float64 for each edge."""
 
 @final
+class Matrix:
+    @staticmethod
+    def dense(shape: tuple[int, int], values: NDArray[np.float64], complex: bool) -> Matrix: ...
+    @staticmethod
+    def sparse(shape: tuple[int, int], rows: NDArray[np.uintp], columns: NDArray[np.uintp], values: NDArray[np.float64], complex: bool) -> Matrix: ...
+    @staticmethod
+    def read(path: _Path) -> tuple[Matrix, list[str]]: ...
+
+@final
 class Report:
     def html(self, title: str) -> str: ...
     def write(self, path: _Path, title: str) -> None: ...
@@ -85,3 +96,6 @@ def labels(graph: Graph, k: int, options: _Options) -> list[int]: ...
 def select(
     graph: Graph, range: tuple[int, int] | None, free: _Pairs | None, options: _Options
 ) -> tuple[str, list[bytes | None], Report]: ...
+def nearest(name: str, matrices: dict[str, Matrix], options: _Options) -> tuple[str, list[str], tuple[float, float] | None, _Packed | None, list[_Packed] | None, _Packed | None]: ...
+def solve(function: _Function, description: _Options, options: _Options) -> tuple[str, bytes | None]: ...
+def check(function: _Function, description: _Options) -> tuple[bool, str]: ...

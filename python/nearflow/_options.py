@@ -1,11 +1,86 @@
 """The keywords of `distance`, `select` and `cluster`."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 
-class Options(TypedDict, total=False):
+class SolverOptions(TypedDict, total=False):
+    """The keywords that choose how any problem is solved. None is the default.
+
+    Attributes
+    ----------
+    preset : {"default", "paper", "thorough"}
+        A set of solver options. Those given beside it win.
+    settings : path
+        Stored settings in place of a preset, as `nearflow settings` prints them.
+    integrator : {"implicit", "euler", "halving", "rk4", "dopri5"}
+        The method that steps along the flow.
+    constraint : {"active-set", "penalty"}
+        How the bounds are kept, such as weights from turning negative.
+    metric : {"problem", "euclidean"}
+        The metric of the gradient.
+    starts : int
+        The number of trajectories. By default the size of the input decides.
+    effort : float
+        A factor on the amount of search, unless `starts` fixes it. The default is 1.
+    seed : int
+        Seeds the random starts. The default is 0.
+    threads : int
+        By default RAYON_NUM_THREADS, OMP_NUM_THREADS or every core. No result depends on it.
+    time_limit : float
+        Seconds after which the best witness so far is returned, with the status "stopped".
+    inner_tolerance, outer_tolerance : float
+        The relative velocity at which the flow counts as stationary, and the relative Newton step
+        at which the closing step takes over.
+    max_steps : int
+        The most steps of one trajectory.
+    """
+
+    preset: Literal["default", "paper", "thorough"] | None
+    settings: str | PathLike[str] | None
+    integrator: Literal["implicit", "euler", "halving", "rk4", "dopri5"] | None
+    constraint: Literal["active-set", "penalty"] | None
+    metric: Literal["problem", "euclidean"] | None
+    starts: int | None
+    effort: float | None
+    seed: int | None
+    threads: int | None
+    time_limit: float | None
+    inner_tolerance: float | None
+    outer_tolerance: float | None
+    max_steps: int | None
+
+
+class MatrixOptions(SolverOptions, total=False):
+    """The keywords of the problems on a matrix, beside those of `SolverOptions`.
+
+    Each matrix is an array, a sparse matrix, a DataFrame or a path. Frames are aligned by labels.
+
+    Attributes
+    ----------
+    changes : {"real", "complex"}
+        What may be added to an entry.
+    pattern : bool
+        Only the entries that are not zero may change.
+    mask, fixed : matrix
+        Only the entries at which `mask` is not zero may change. Those at which `fixed` is not
+        zero stay.
+    structure : {"symmetric", "toeplitz", "hankel"} or matrix
+        Entries that change together. In a matrix, those with the same number, and 0 for fixed.
+    entry_weights : matrix
+        The size of a change Δ is the Frobenius norm of ``entry_weights * Δ``.
+    """
+
+    changes: Literal["real", "complex"] | None
+    pattern: bool | None
+    mask: Any
+    fixed: Any
+    structure: Any
+    entry_weights: Any
+
+
+class Options(SolverOptions, total=False):
     """The keywords of `distance`, `select` and `cluster`: the command line's options.
 
     None is the default. `cluster` chooses its own `laplacian`, `norm` and `weights`.
@@ -21,31 +96,6 @@ class Options(TypedDict, total=False):
         The matrix whose change is measured, in the Frobenius norm.
     edges : pairs of vertices, or path
         The only edges that may change, named as in the result's `vertices`.
-    preset : {"default", "paper", "thorough"}
-        A set of solver options. Those given beside it win.
-    settings : path
-        Stored settings in place of a preset, as `nearflow settings` prints them.
-    integrator : {"implicit", "euler", "halving", "rk4", "dopri5"}
-        The method that steps along the flow.
-    constraint : {"active-set", "penalty"}
-        How weights are kept from turning negative.
-    metric : {"problem", "euclidean"}
-        The metric of the gradient.
-    starts : int
-        The number of trajectories. By default the size of the graph decides.
-    effort : float
-        A factor on the amount of search, unless `starts` fixes it. The default is 1.
-    seed : int
-        Seeds the random starts. The default is 0.
-    threads : int
-        By default RAYON_NUM_THREADS, OMP_NUM_THREADS or every core. No result depends on it.
-    time_limit : float
-        Seconds after which the best witness so far is returned, with the status "stopped".
-    inner_tolerance, outer_tolerance : float
-        The relative velocity at which the flow counts as stationary, and the relative Newton step
-        at which the closing step takes over.
-    max_steps : int
-        The most steps of one trajectory.
     format : str
         A file's format. By default its content and extension decide.
     header, no_header : bool
@@ -83,19 +133,6 @@ class Options(TypedDict, total=False):
     regularization: float | None
     norm: Literal["laplacian", "weights"] | None
     edges: Iterable[Sequence[Hashable]] | str | PathLike[str] | None
-    preset: Literal["default", "paper", "thorough"] | None
-    settings: str | PathLike[str] | None
-    integrator: Literal["implicit", "euler", "halving", "rk4", "dopri5"] | None
-    constraint: Literal["active-set", "penalty"] | None
-    metric: Literal["problem", "euclidean"] | None
-    starts: int | None
-    effort: float | None
-    seed: int | None
-    threads: int | None
-    time_limit: float | None
-    inner_tolerance: float | None
-    outer_tolerance: float | None
-    max_steps: int | None
     format: str | None
     header: bool | None
     no_header: bool | None
@@ -120,13 +157,19 @@ _FOR_GRAPHS = {"format", "merge", "negative"}
 _FOR_FILES = {"format", "header", "no_header"}
 
 
+def check_keywords(options: Mapping[str, object], kind: type) -> None:
+    """Refuses a keyword that `kind` does not list."""
+    for name in options:
+        if name not in kind.__annotations__:
+            known = ", ".join(kind.__annotations__)
+            raise TypeError(f"unexpected keyword argument {name!r}; the options are {known}")
+
+
 def check_options(options: Options, *, from_file: bool) -> None:
     """Refuses a keyword that is unknown, or that would be silently ignored."""
+    check_keywords(options, Options)
     is_built = options.get("points") or options.get("distances")
     for name, value in options.items():
-        if name not in Options.__optional_keys__:
-            known = ", ".join(Options.__annotations__)
-            raise TypeError(f"unexpected keyword argument {name!r}; the options are {known}")
         if value is None or value is False:
             continue
         if name == "distances" and options.get("points"):
@@ -141,4 +184,4 @@ def check_options(options: Options, *, from_file: bool) -> None:
             raise ValueError(f"{name} applies only to a file")
 
 
-Options.__module__ = "nearflow"
+Options.__module__ = MatrixOptions.__module__ = SolverOptions.__module__ = "nearflow"

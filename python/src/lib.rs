@@ -2,8 +2,10 @@
 
 #![forbid(unsafe_code)]
 
+mod function;
 mod graph;
 mod job;
+mod matrices;
 mod options;
 mod report;
 mod solve;
@@ -20,7 +22,11 @@ fn bad_input(cause: impl Display) -> PyErr {
 #[pymodule]
 mod _core {
     #[pymodule_export]
+    use crate::function::{check, solve};
+    #[pymodule_export]
     use crate::graph::Graph;
+    #[pymodule_export]
+    use crate::matrices::{Matrix, nearest};
     #[pymodule_export]
     use crate::report::Report;
     #[pymodule_export]

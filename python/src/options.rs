@@ -36,7 +36,7 @@ impl<'py> Options<'py> {
         self.get(name, "a number")
     }
 
-    fn text(&self, name: &str) -> PyResult<Option<String>> {
+    pub fn text(&self, name: &str) -> PyResult<Option<String>> {
         self.get(name, "a string")
     }
 

@@ -130,7 +130,7 @@ fn take_witness(result: &mut Candidate) -> Witness {
     result.solution.witness.take().map(|weights| packed(&weights))
 }
 
-fn json(result: &impl serde::Serialize) -> PyResult<String> {
+pub fn json(result: &impl serde::Serialize) -> PyResult<String> {
     serde_json::to_string(result).map_err(|cause| PyRuntimeError::new_err(cause.to_string()))
 }
 

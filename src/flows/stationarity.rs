@@ -52,7 +52,8 @@ impl Flow<'_> {
 
     /// By how much size² can fall within the model, or a little more.
     fn gain(&mut self, point: &Point, residuals: Residuals) -> (f64, Multipliers) {
-        let mut rows = point.rows();
+        let mut rows =
+            if point.equations.only_guide { vec![point.own_row()] } else { point.rows() };
         if residuals == Residuals::Met {
             rows.iter_mut().for_each(|row| row.residual = 0.0);
         }

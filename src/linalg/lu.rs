@@ -20,12 +20,12 @@ const LARGEST: f64 = 1e120;
 enum Factors {
     Real(PartialPivLu<f64>),
     Complex(PartialPivLu<Complex<f64>>),
-    Sparse(Box<SparseLu<usize, Complex<f64>>>),
+    SparseReal(Box<SparseLu<usize, f64>>),
+    SparseComplex(Box<SparseLu<usize, Complex<f64>>>),
 }
 
 pub(crate) struct Lu {
     factors: Factors,
-    is_real: bool,
     /// A pivot vanished, so these are the factors of a matrix within rounding, whose solves show
     /// the null vectors.
     pub is_singular: bool,
@@ -39,7 +39,7 @@ fn view_mut<T: Scalar>(matrix: &mut DMatrix<T>) -> MatMut<'_, T> {
 impl Lu {
     pub fn dense(mut matrix: Split) -> Result<Self, Failure> {
         let (order, is_real) = (matrix.rows(), matrix.im.is_none());
-        Self::nudged(order, is_real, matrix.is_finite(), matrix.largest(), |nudge| {
+        Self::nudged(order, matrix.is_finite(), matrix.largest(), |nudge| {
             (0..order).for_each(|i| matrix.re[(i, i)] += nudge);
             Some(match is_real {
                 true => Factors::Real(view(&matrix.re).partial_piv_lu()),
@@ -59,23 +59,30 @@ impl Lu {
             &pattern.rows,
         );
         let analysis = pattern.analysis.get_or_init(|| SymbolicLu::try_new(symbolic).ok());
-        let mut values = matrix.values.to_complex();
+        let mut values = matrix.values.clone();
         let diagonal: Vec<usize> = (0..order).filter_map(|i| pattern.slot(i, i)).collect();
-        diagonal.iter().for_each(|&slot| values[slot] -= z);
-        let is_real = matrix.values.im.is_none() && z.im == 0.0;
-        let finite = matrix.values.is_finite() && z.is_finite();
-        Self::nudged(order, is_real, finite, matrix.values.largest().max(z.norm()), |nudge| {
-            diagonal.iter().for_each(|&slot| values[slot] += nudge);
-            let matrix = SparseColMatRef::new(symbolic, values.as_slice());
-            let factors = SparseLu::try_new_with_symbolic(analysis.clone()?, matrix).ok()?;
-            Some(Factors::Sparse(Box::new(factors)))
+        diagonal.iter().for_each(|&slot| values.add_at(slot, 0, -z));
+        Self::nudged(order, values.is_finite(), values.largest(), |nudge| {
+            diagonal.iter().for_each(|&slot| values.re[slot] += nudge);
+            let analysis = analysis.clone()?;
+            Some(if values.im.is_none() {
+                let matrix = SparseColMatRef::new(symbolic, values.re.as_slice());
+                Factors::SparseReal(Box::new(
+                    SparseLu::try_new_with_symbolic(analysis, matrix).ok()?,
+                ))
+            } else {
+                let values = values.to_complex();
+                let matrix = SparseColMatRef::new(symbolic, values.as_slice());
+                Factors::SparseComplex(Box::new(
+                    SparseLu::try_new_with_symbolic(analysis, matrix).ok()?,
+                ))
+            })
         })
     }
 
     /// Factors, with a growing nudge on the diagonal until a solve stays finite.
     fn nudged(
         order: usize,
-        is_real: bool,
         is_finite: bool,
         largest: f64,
         mut factor: impl FnMut(f64) -> Option<Factors>,
@@ -87,7 +94,7 @@ impl Lu {
         // The large nudges are for Jordan blocks, whose inverse grows as a power.
         for share in [0.0, 1e-16, 1.0, 16.0, 1e4, 1e8, 1e12, 1e15] {
             let Some(factors) = factor(share * unit) else { continue };
-            let lu = Self { factors, is_real, is_singular: share > 0.0 };
+            let lu = Self { factors, is_singular: share > 0.0 };
             let probe = lu.solve(&Split::scrambled(order, 1, 0), false);
             if probe.is_finite() && probe.largest() * unit < LARGEST * f64::EPSILON {
                 return Ok(lu);
@@ -109,14 +116,15 @@ impl Lu {
             }
             right
         }
-        let mut found = match &self.factors {
-            Factors::Real(factors) => return right.map(|part| run(factors, part.clone(), adjoint)),
+        match &self.factors {
+            Factors::Real(factors) => right.map(|part| run(factors, part.clone(), adjoint)),
+            Factors::SparseReal(factors) => {
+                right.map(|part| run(&**factors, part.clone(), adjoint))
+            }
             Factors::Complex(factors) => Split::from(&run(factors, right.to_complex(), adjoint)),
-            Factors::Sparse(factors) => Split::from(&run(&**factors, right.to_complex(), adjoint)),
-        };
-        if self.is_real && right.im.is_none() {
-            found.im = None;
+            Factors::SparseComplex(factors) => {
+                Split::from(&run(&**factors, right.to_complex(), adjoint))
+            }
         }
-        found
     }
 }

@@ -1,6 +1,7 @@
 //! Eigensolvers, linear solves and the bounded quadratic program. Only this module names faer.
 
 pub(crate) mod adjacency;
+pub(crate) mod blocks;
 pub(crate) mod conic;
 pub(crate) mod decompose;
 pub(crate) mod dense;

@@ -35,6 +35,8 @@ pub struct Equations {
     pub(crate) curvature_terms: Vec<Arc<CurvatureTerm>>,
     /// A first-order residual that the variables do not show, relative to F's gradient.
     pub(crate) unseen_residual: f64,
+    /// The equations stand for inequalities, so they can lead a step but not show a minimum.
+    pub(crate) only_guide: bool,
 }
 
 impl fmt::Debug for Equations {

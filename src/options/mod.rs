@@ -6,6 +6,6 @@ mod matrices;
 mod points;
 mod solver;
 
-pub use matrices::{MatrixOptions, Ties};
+pub use matrices::{MatrixOptions, Ties, read_matrix};
 pub use points::{PointOptions, PointWeights};
 pub use solver::SolverOptions;

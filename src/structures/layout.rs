@@ -2,11 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::blocks::diagonal_blocks;
 use super::entries::Entries;
 use super::factors::Factors;
 use super::{Changes, MatrixError, Reach, Structure};
 use crate::linalg::Failure;
+use crate::linalg::blocks::diagonal_blocks;
 use crate::linalg::sparse::{Pattern, Sparse};
 use crate::linalg::split::Split;
 use crate::linalg::vector::power_of_two_near;
@@ -102,13 +102,15 @@ impl Layout {
         let bounds = structure.bounds(listed.as_ref().unwrap_or(&entries), &core, scale)?;
         let is_plain =
             !structure.ties_entries() && structure.weights.is_none() && bounds == Bounds::none();
-        let reach = Reach::of(
+        let mut reach = Reach::of(
             &entries,
             through.as_ref(),
             least_weight,
             is_plain,
             !structure.symmetric && !needs.hermitian,
         );
+        reach.is_nonnegative =
+            through.is_none() && structure.at_least.is_some_and(|least| least >= 0.0);
         let dimension = entries.dimension;
         let map = match through {
             Some(sides) => Map::Through(entries, sides),

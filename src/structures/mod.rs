@@ -3,7 +3,6 @@
 //! A [`Structure`] is a linear map from real variables to a change Δ, with bounds. The size of a
 //! change is the Frobenius norm of Δ, so an entry counts as often as it stands in the matrix.
 
-mod blocks;
 mod cells;
 mod entries;
 mod error;

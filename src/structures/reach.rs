@@ -81,6 +81,8 @@ pub(crate) struct Reach {
     pub is_plain: bool,
     /// Whether every Δ is allowed, with a size in proportion to ‖Δ‖_F.
     pub is_full: bool,
+    /// Whether no entry may turn negative.
+    pub is_nonnegative: bool,
     /// The input's cells that may change, by columns. `None` unless the change is listed in them.
     pub cells: Option<Vec<(u32, u32)>>,
 }
@@ -89,7 +91,16 @@ impl Reach {
     /// That of an unstructured change.
     pub fn whole((rows, columns): (usize, usize), complex: bool) -> Self {
         let (left, right) = (Side::all(rows), Side::all(columns));
-        Self { left, right, least_weight: 1.0, complex, is_plain: true, is_full: true, cells: None }
+        Self {
+            left,
+            right,
+            least_weight: 1.0,
+            complex,
+            is_plain: true,
+            is_full: true,
+            is_nonnegative: false,
+            cells: None,
+        }
     }
 
     /// `independent` says that no two cells change together, and `is_plain` allows mirror images.
@@ -125,6 +136,7 @@ impl Reach {
             complex,
             is_plain,
             is_full,
+            is_nonnegative: false,
             cells: through.is_none().then_some(cells),
         }
     }

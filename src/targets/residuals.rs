@@ -18,6 +18,8 @@ pub struct Residuals {
     pub(crate) certificate: Option<Vec<f64>>,
     /// The first-order residual of a minimization inside the target.
     pub(crate) unseen: f64,
+    /// The equations stand for inequalities, so they can lead a step but not show a minimum.
+    pub(crate) only_guide: bool,
 }
 
 /// Eigenpairs of `sign` (X − level I), whose values must not be negative.

@@ -78,7 +78,7 @@ fn no_witness_gives_status_one_and_no_file() {
 fn bad_input_gives_status_two_and_its_cause() {
     let folder = folder();
     for (arguments, cause) in [
-        ("singularity wide.mtx", "square"),
+        ("instability wide.mtx", "square"),
         ("instability a.txt --mask one.mtx", "the mask is 1 by 1"),
         ("instability a.txt --pattern --mask corner.mtx", "cannot be used with"),
         ("singularity a.txt --witness a.txt", "replace an input"),

@@ -34,6 +34,7 @@ impl Nearness {
     pub(super) fn fill_model(&self, residuals: &Residuals, equations: &mut Equations) {
         let (layout, count) = (&self.layout, residuals.equations.len());
         equations.unseen_residual = residuals.unseen;
+        equations.only_guide = residuals.only_guide;
         if layout.is_factored() {
             let derivative = residuals.derivative();
             equations.unseen_residual = layout.unseen(&derivative)

@@ -36,7 +36,8 @@ impl Nearness {
     /// QᴴXQ is quasi-triangular with stable blocks, X being the changed matrix.
     pub fn basis(&self, solution: &Solution) -> Option<DMatrix<Complex<f64>>> {
         let order = self.layout.input.shape().0;
-        let (real, imaginary) = solution.certificate.as_ref()?.split_at_checked(order * order)?;
+        let (real, rest) = solution.certificate.as_ref()?.split_at_checked(order * order)?;
+        let imaginary = if rest.len() == real.len() { rest } else { &[] };
         let entry = |(index, &re): (usize, &f64)| {
             Complex::new(re, imaginary.get(index).copied().unwrap_or(0.0))
         };

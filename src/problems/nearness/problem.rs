@@ -114,11 +114,12 @@ impl Problem for Nearness {
             return Budget::evaluations(0);
         }
         let (rows, columns) = seen.shape();
+        // A sparse factorization of a mesh in the plane grows so, and most others are no worse.
         let cost = match seen.is_sparse() && rows == columns {
-            true => 200.0 * (seen.stored().rows() + self.layout.dimension) as f64,
-            false => (rows * columns) as f64 * rows.max(columns) as f64,
+            true => 8.0 * (seen.stored().rows() as f64).powf(1.5),
+            false => (rows * columns) as f64 * rows.max(columns) as f64 / 4.0,
         };
-        let by_cost = (5e8 / cost).clamp(150.0, 5000.0) as u64;
+        let by_cost = (5e8 / cost).clamp(30.0, 5000.0) as u64;
         Budget::evaluations(survey.and_then(|survey| survey.budget).unwrap_or(by_cost))
     }
 

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use nearflow::io::{check_output, read_sparse_matrix, write_matrix, write_sparse_matrix};
+use nearflow::io::{check_output, write_matrix, write_sparse_matrix};
 use nearflow::nalgebra::{Complex, DMatrix};
-use nearflow::options::MatrixOptions;
+use nearflow::options::{MatrixOptions, read_matrix};
 use nearflow::spectral::Matrix;
 use nearflow::{Nearness, Solution, Solver};
 use serde::Serialize;
@@ -16,9 +16,6 @@ use crate::solver::SolverOptions;
 use crate::summary;
 use crate::table::{columns, number, row};
 use crate::watch::watched;
-
-/// A matrix with up to this many entries is held and written whole, however many are 0.
-const MOST_DENSE: usize = 1_000_000;
 
 #[derive(Debug, clap::Args)]
 pub struct Common {
@@ -80,15 +77,9 @@ impl Common {
     }
 
     fn read(&self, path: &Path) -> Result<Matrix> {
-        let reading = read_sparse_matrix(path)?;
-        self.printing.notes(reading.notes());
-        let sparse = reading.into_value();
-        let entries = sparse.nrows().saturating_mul(sparse.ncols());
-        Ok(if entries <= MOST_DENSE.max(4 * sparse.nnz()) {
-            Matrix::from(&DMatrix::from(&sparse))
-        } else {
-            Matrix::from(&sparse)
-        })
+        let (matrix, notes) = read_matrix(path)?;
+        self.printing.notes(&notes);
+        Ok(matrix)
     }
 }
 
@@ -149,7 +140,7 @@ fn write_witness(
         ));
         return write_matrix(path, &stacked);
     }
-    match (!witness.is_sparse() || rows * columns <= MOST_DENSE).then(|| witness.to_dense()) {
+    match (!witness.is_sparse()).then(|| witness.to_dense()) {
         Some(Ok(dense)) => write_matrix(path, &dense),
         _ => write_sparse_matrix(path, &witness.to_sparse()),
     }

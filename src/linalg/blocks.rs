@@ -1,8 +1,9 @@
 //! Which entries the eigenvalues can depend on.
 
 /// Labels each index with its diagonal block in the finest block triangular form: the strongly
-/// connected components, by Kosaraju's two searches. Entries between blocks affect no eigenvalue.
-pub(super) fn diagonal_blocks(
+/// connected components, by Kosaraju's two searches. Entries between blocks affect no eigenvalue,
+/// and lie above the diagonal once the labels ascend.
+pub(crate) fn diagonal_blocks(
     order: usize,
     cells: impl Iterator<Item = (usize, usize)>,
 ) -> Vec<usize> {
@@ -16,8 +17,8 @@ pub(super) fn diagonal_blocks(
         explore(root, &forward, &mut seen, |index| finished.push(index));
     }
     let (mut seen, mut blocks) = (vec![false; order], vec![0; order]);
-    for &root in finished.iter().rev() {
-        explore(root, &backward, &mut seen, |index| blocks[index] = root);
+    for (rank, &root) in finished.iter().rev().enumerate() {
+        explore(root, &backward, &mut seen, |index| blocks[index] = rank);
     }
     blocks
 }

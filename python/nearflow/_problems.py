@@ -1,0 +1,156 @@
+"""The problems on a matrix: a function for each subcommand."""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any, Literal, Unpack
+
+import numpy as np
+
+from . import _core
+from ._graphs import is_frame
+from ._options import MatrixOptions, check_keywords
+from ._packing import Kind, MatrixLike, aligned, axis_of, is_reordering, kind_of, to_core
+from ._solutions import Solution
+
+Time = Literal["continuous", "discrete"]
+_NAMED_STRUCTURES = ("symmetric", "toeplitz", "hankel")
+
+
+def correlation(matrix: MatrixLike, *, floor: float = 0.0, **options: Unpack[MatrixOptions]) -> Solution:
+    """Finds the nearest correlation matrix, with no eigenvalue below `floor`.
+
+    The witness is symmetric, and has a diagonal of exactly 1. `nearflow.MatrixOptions` lists the
+    options, among them `fixed` and `entry_weights`.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> found = nearflow.correlation([[1, 1, 0], [1, 1, 1], [0, 1, 1]])
+    >>> round(found.distance, 4), found.status
+    (0.5278, 'exact')
+    """
+    return _solve("correlation", matrix, options, floor=floor)
+
+
+def instability(
+    matrix: MatrixLike,
+    *,
+    time: Time = "continuous",
+    input: MatrixLike = None,
+    output: MatrixLike = None,
+    **options: Unpack[MatrixOptions],
+) -> Solution:
+    """Finds the stability radius: the least change that puts an eigenvalue on the boundary.
+
+    Changes are complex by default. With `input` B and `output` C the change is BΔC.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> found = nearflow.instability([[0, 1], [-4, -0.2]], changes="real")
+    >>> round(found.distance, 4)
+    0.1414
+    """
+    return _solve("instability", matrix, options, time=time, input=input, output=output)
+
+
+def singularity(
+    matrix: MatrixLike, *, input: MatrixLike = None, output: MatrixLike = None, **options: Unpack[MatrixOptions]
+) -> Solution:
+    """Finds the least change that makes a matrix singular, or costs it its full rank.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> nearflow.singularity([[3, 2], [2, 3]], structure="toeplitz").witness.round(6).tolist()
+    [[2.5, 2.5], [2.5, 2.5]]
+    """
+    return _solve("singularity", matrix, options, input=input, output=output)
+
+
+def stabilize(
+    matrix: MatrixLike,
+    *,
+    time: Time = "continuous",
+    margin: float = 0.0,
+    nonnegative: bool = False,
+    input: MatrixLike = None,
+    output: MatrixLike = None,
+    **options: Unpack[MatrixOptions],
+) -> Solution:
+    """Finds the nearest stable matrix, with its eigenvalues `margin` inside the stable region.
+
+    The witness may have a Jordan block, so check it by the result's `certificate`, and not by its
+    computed eigenvalues.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> round(nearflow.stabilize([[0.5, 0], [0, -3]]).distance, 6)
+    0.5
+    """
+    own = {"time": time, "margin": margin, "nonnegative": nonnegative}
+    return _solve("stabilize", matrix, options, input=input, output=output, **own)
+
+
+def uncontrollability(a: MatrixLike, b: MatrixLike, **options: Unpack[MatrixOptions]) -> Solution:
+    """Finds the least change of [A B] that leaves a mode which cannot be controlled.
+
+    The masks and the witness have the shape of [A B]. Changes are complex by default.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> round(nearflow.uncontrollability([[1, 0], [0, 9]], [[0.01], [5]]).distance, 4)
+    0.0085
+    """
+    if not isinstance(b, str | os.PathLike) and np.ndim(b) == 1:
+        b = b.to_frame() if hasattr(b, "to_frame") else np.reshape(b, (-1, 1))
+    return _solve("uncontrollability", a, options, b=b)
+
+
+def _solve(name: str, matrix: MatrixLike, options: Mapping[str, Any], **own: Any) -> Solution:
+    check_keywords(options, MatrixOptions)
+    options = {**options, **own}
+    names = ["b", "input", "output", "mask", "fixed", "entry_weights", "structure"]
+    structure = options.get("structure")
+    if isinstance(structure, str) and structure in _NAMED_STRUCTURES:
+        names.remove("structure")
+    elif isinstance(structure, str) and not os.path.exists(structure):
+        raise ValueError(f"structure must be one of {_NAMED_STRUCTURES}, or a matrix, not {structure!r}")
+    given = {"matrix": matrix} | {name: options[name] for name in names if options.get(name) is not None}
+    kind = _align(given) if is_frame(matrix) else kind_of(matrix)
+    converted = {name: to_core(value, name) for name, value in given.items()}
+    matrices = {name: value for name, (value, _) in converted.items()}
+    text, notes, eigenvalue, witness, factors, basis = _core.nearest(name, matrices, options)
+    return Solution._of(
+        json.loads(text),
+        eigenvalue=eigenvalue and complex(*eigenvalue),
+        notes=(*(note for _, read in converted.values() for note in read), *notes),
+        _witness=witness,
+        _factors=factors and tuple(factors),
+        _basis=basis,
+        _kind=tuple(Kind() if "input" in given else kind),
+    )
+
+
+def _align(given: dict[str, MatrixLike]) -> Kind:
+    """Brings every frame into the order of the matrix's rows. Returns the kind of the witness."""
+    frame, kind = given["matrix"], kind_of(given["matrix"])
+    if is_reordering(frame.index, frame.columns):
+        kind = kind._replace(columns=frame.index.get_indexer(frame.columns).tolist())
+        frame = given["matrix"] = frame.reindex(columns=frame.index)
+    index, columns = frame.index, frame.columns
+    for name, sides in {"b": (index, None), "input": (index, None), "output": (None, columns)}.items():
+        if name in given:
+            given[name] = aligned(given[name], name, *sides)
+    if "b" in given:
+        if not is_frame(given["b"]):
+            return Kind()
+        columns = columns.append(given["b"].columns)
+        kind = Kind(labels=(axis_of(index), axis_of(columns)))
+    for name in given.keys() & {"mask", "fixed", "entry_weights", "structure"}:
+        if "input" not in given:
+            given[name] = aligned(given[name], name, index, columns)
+    return kind

@@ -1,0 +1,113 @@
+"""The results of the matrix problems, and of a problem of one's own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse.linalg import aslinearoperator
+
+from ._packing import Kind, Packed, restore, unpack
+from ._results import _short, _Stored
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Solution(_Stored):
+    """The answer to a nearness problem, with the fields of the command's JSON.
+
+    Those that `nearflow.Distance` has too mean the same, with `gap` the functional at the input.
+
+    Attributes
+    ----------
+    distance : float or None
+        The measured size of the witness, an upper bound on the true distance. None without one.
+    lower_bound : float
+        Proved: no witness is nearer than this.
+    status : str
+        "exact", "converged", "stalled", "stopped", "already_ambiguous" (the distance is 0),
+        "no_witness_found" or "infeasible".
+    stationarity : float or None
+        The first-order residual at the witness.
+    eigenvalue : complex or None
+        The point on the stability boundary, or the mode that cannot be controlled.
+    notes : tuple of str
+        What one should know beside the result.
+    """
+
+    format_version: int
+    gap: float | None
+    lower_bound: float
+    distance: float | None
+    status: str
+    stationarity: float | None
+    residual_gap: float | None
+    closing_move: float | None
+    bracket: tuple[float, float] | None
+    starts: int
+    agreeing_starts: int
+    eigensolves: int
+    steps: int
+    rejected_steps: int
+    outer_steps: int
+    failed_starts: int
+    eigenvalue: complex | None = None
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    _variables: bytes | None = None
+    _witness: Packed | None = None
+    _factors: tuple[Packed, ...] | None = None
+    _basis: Packed | None = None
+    _kind: tuple[Any, ...] = ()
+
+    @classmethod
+    def _of(cls, record: Mapping[str, Any], **others: Any) -> Self:
+        known = {entry.name: record[entry.name] for entry in fields(cls) if entry.name in record}
+        return cls(**{**known, "bracket": record["bracket"] and tuple(record["bracket"])}, **others)
+
+    @property
+    def witness(self) -> Any:
+        """The changed matrix, as the kind that was given. Each access builds it.
+
+        For a change BΔC it is Δ, and after `solve` it is the perturbation. Where there are
+        `factors` it is a LinearOperator. None without a witness.
+        """
+        if self._witness is None:
+            return None if self._variables is None else np.frombuffer(self._variables, "<f8").copy()
+        if self.factors is None:
+            return restore(self._witness, Kind(*self._kind))
+        left, right = map(aslinearoperator, self.factors)
+        return aslinearoperator(unpack(self._witness)) + left @ right.H
+
+    @property
+    def factors(self) -> tuple[NDArray[Any], NDArray[Any]] | None:
+        """L and R, where a large sparse input A changes to ``A + L @ R.conj().T``."""
+        return None if self._factors is None else (unpack(self._factors[0]), unpack(self._factors[1]))
+
+    @property
+    def certificate(self) -> NDArray[Any] | None:
+        """After `stabilize`: an orthogonal Q that makes the witness quasi-triangular and stable."""
+        return None if self._basis is None else np.asarray(unpack(self._basis))
+
+    def __repr__(self) -> str:
+        return (
+            f"Solution(distance={_short(self.distance)}, "
+            f"lower_bound={_short(self.lower_bound)}, status={self.status!r})"
+        )
+
+
+@dataclass(frozen=True)
+class Check:
+    """What `check_problem` found. It is true if every derivative is right, and prints a report."""
+
+    passed: bool
+    report: str
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        return self.report
+
+
+# Pickles name the public home, which leaves this module free to move.
+Solution.__module__ = Check.__module__ = "nearflow"
