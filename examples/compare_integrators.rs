@@ -1,6 +1,9 @@
 //! Every integrator with each constraint and metric, on one trajectory from the gradient.
 //!
-//! `cargo run --release --example compare_integrators -- [--small] [--out DIRECTORY] [FILE K]`
+//! `cargo run --release --example compare_integrators -- [--small] [--out DIRECTORY] [PROBLEM]`
+//!
+//! PROBLEM is `GRAPH K` for the distance to ambiguity, `uncontrollability A B`, or one of
+//! `correlation`, `instability`, `singularity` and `stabilize` with a matrix.
 
 mod support;
 
@@ -11,30 +14,55 @@ use std::time::Instant;
 use nearflow::graph::generators::{reduced_chain, stochastic_block_model};
 use nearflow::io::read_graph;
 use nearflow::nalgebra::dmatrix;
+use nearflow::options::{MatrixOptions, read_matrix};
 use nearflow::outer::{ConstraintKind, IntegratorKind, Progress, Stage};
-use nearflow::{Ambiguity, FlowMetric, Settings, Solver};
+use nearflow::targets::Time;
+use nearflow::{Ambiguity, FlowMetric, Graph, Problem, Settings, Solver};
 use support::{Arguments, Panel, Result};
+
+type Case = (String, Box<dyn Problem>);
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse()?;
     // Two loose groups of 8, on which non-negativity binds.
     let blocks = stochastic_block_model(&[8, 8], &dmatrix![0.8, 0.15; 0.15, 0.8], 13)?;
+    let ambiguity = |name: &str, graph: Graph, k: usize| -> Result<Case> {
+        Ok((format!("{name}, k = {k}"), Box::new(Ambiguity::new(&graph, k)?)))
+    };
     let cases = match &arguments.others[..] {
-        [file, k] => vec![(file.as_str(), read_graph(file)?, k.parse()?)],
-        [] if arguments.small => vec![("chain of 3", reduced_chain(3, 20.0)?, 3)],
-        [] => vec![("chain of 8", reduced_chain(8, 20.0)?, 8), ("two blocks", blocks, 2)],
-        _ => return Err("expected [--small] [--out DIRECTORY] [FILE K]".into()),
+        [] if arguments.small => vec![ambiguity("chain of 3", reduced_chain(3, 20.0)?, 3)?],
+        [] => vec![
+            ambiguity("chain of 8", reduced_chain(8, 20.0)?, 8)?,
+            ambiguity("two blocks", blocks, 2)?,
+        ],
+        [file, k] if k.parse::<usize>().is_ok() => {
+            vec![ambiguity(file, read_graph(file)?, k.parse()?)?]
+        }
+        [name, files @ ..] => vec![matrix_case(name, files)?],
     };
     let (mut errors, mut flows) = (Vec::new(), Vec::new());
-    for (name, graph, k) in cases {
-        let (title, problem) = (format!("{name}, k = {k}"), Ambiguity::new(&graph, k)?);
+    for (title, problem) in cases {
         println!("\n{title}\n");
-        print_table(&problem)?;
-        errors.push(error_against_work(&title, &problem)?);
-        flows.push(functional_along_flow(&title, &problem)?);
+        print_table(&*problem)?;
+        errors.push(error_against_work(&title, &*problem)?);
+        flows.push(functional_along_flow(&title, &*problem)?);
     }
     arguments.draw("error-against-work.svg", &errors)?;
     arguments.draw("functional-along-flow.svg", &flows)
+}
+
+fn matrix_case(name: &str, files: &[String]) -> Result<Case> {
+    let matrices = files.iter().map(|file| Ok(read_matrix(file)?.0)).collect::<Result<Vec<_>>>()?;
+    let options = MatrixOptions::default();
+    let problem = match (name, &matrices[..]) {
+        ("correlation", [matrix]) => options.correlation(matrix, 0.0),
+        ("instability", [matrix]) => options.instability(matrix, Time::Continuous),
+        ("singularity", [matrix]) => options.singularity(matrix),
+        ("stabilize", [matrix]) => options.stabilize(matrix, Time::Continuous, 0.0),
+        ("uncontrollability", [a, b]) => options.uncontrollability(a, b),
+        _ => return Err("expected GRAPH K, or the name of a matrix problem with its files".into()),
+    };
+    Ok((format!("{name} of {}", files.join(" and ")), Box::new(problem?)))
 }
 
 fn solver(integrator: IntegratorKind, constraint: ConstraintKind) -> Solver {
@@ -43,7 +71,7 @@ fn solver(integrator: IntegratorKind, constraint: ConstraintKind) -> Solver {
     Solver::from(settings).starts(1)
 }
 
-fn print_table(problem: &Ambiguity) -> Result<()> {
+fn print_table(problem: &dyn Problem) -> Result<()> {
     println!(
         "| integrator | constraint | metric | distance | status | eigensolves | rejected | ms |"
     );
@@ -71,7 +99,7 @@ fn print_table(problem: &Ambiguity) -> Result<()> {
 }
 
 /// Tightens both tolerances step by step. The reference is a far tighter implicit run.
-fn error_against_work(title: &str, problem: &Ambiguity) -> Result<Panel> {
+fn error_against_work(title: &str, problem: &dyn Problem) -> Result<Panel> {
     let tight = Solver::default().starts(1).inner_tolerance(1e-6).outer_tolerance(1e-7);
     let reference = tight.solve(problem)?.distance.ok_or("no witness was found")?;
     let mut lines = Vec::new();
@@ -89,7 +117,7 @@ fn error_against_work(title: &str, problem: &Ambiguity) -> Result<Panel> {
     Ok(Panel { title: title.into(), axes, logarithmic: true, lines })
 }
 
-fn functional_along_flow(title: &str, problem: &Ambiguity) -> Result<Panel> {
+fn functional_along_flow(title: &str, problem: &dyn Problem) -> Result<Panel> {
     let mut lines = Vec::new();
     for &integrator in IntegratorKind::ALL {
         let (sender, steps) = mpsc::channel();
@@ -106,5 +134,5 @@ fn functional_along_flow(title: &str, problem: &Ambiguity) -> Result<Panel> {
         line.dedup_by(|next, kept| next.0 < 1.01 * kept.0 || kept.1 == floor);
         lines.push((format!("{integrator:?}"), line));
     }
-    Ok(Panel { title: title.into(), axes: ["eigensolves", "gap"], logarithmic: true, lines })
+    Ok(Panel { title: title.into(), axes: ["eigensolves", "functional"], logarithmic: true, lines })
 }

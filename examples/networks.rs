@@ -20,11 +20,11 @@ pub fn spectral_radius(graph: &Graph, limit: f64) -> std::result::Result<Nearnes
     Nearness::new(Matrix::adjacency(graph), Structure::graph_weights(), Eigenvalues::at_most(limit))
 }
 
-/// The least change of the Laplacian that raises the algebraic connectivity λ₂ to `least`.
+/// The least change of the weights that raises the algebraic connectivity λ₂ to `least`.
 pub fn connectivity(graph: &Graph, least: f64) -> std::result::Result<Nearness, MatrixError> {
     let constant = DVector::repeat(graph.vertex_count(), 1.0);
     let target = Eigenvalues::at_least(least).orthogonal_to(&constant);
-    Nearness::new(Matrix::laplacian(graph), Structure::graph_laplacian(), target)
+    Nearness::new(Matrix::laplacian(graph), Structure::laplacian_weights(), target)
 }
 
 /// Each new vertex joins two earlier ones, in proportion to their degrees.

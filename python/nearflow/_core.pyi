@@ -5,7 +5,19 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Graph", "Matrix", "Report", "check", "cluster", "distance", "labels", "nearest", "select", "solve"]
+__all__ = [
+    "VERSION",
+    "Graph",
+    "Matrix",
+    "Report",
+    "check",
+    "cluster",
+    "distance",
+    "labels",
+    "nearest",
+    "select",
+    "solve",
+]
 
 _Path = str | PathLike[str]
 _Options = Mapping[str, object]
@@ -75,7 +87,13 @@ class Matrix:
     @staticmethod
     def dense(shape: tuple[int, int], values: NDArray[np.float64], complex: bool) -> Matrix: ...
     @staticmethod
-    def sparse(shape: tuple[int, int], rows: NDArray[np.uintp], columns: NDArray[np.uintp], values: NDArray[np.float64], complex: bool) -> Matrix: ...
+    def sparse(
+        shape: tuple[int, int],
+        rows: NDArray[np.uintp],
+        columns: NDArray[np.uintp],
+        values: NDArray[np.float64],
+        complex: bool,
+    ) -> Matrix: ...
     @staticmethod
     def read(path: _Path) -> tuple[Matrix, list[str]]: ...
 
@@ -96,6 +114,12 @@ def labels(graph: Graph, k: int, options: _Options) -> list[int]: ...
 def select(
     graph: Graph, range: tuple[int, int] | None, free: _Pairs | None, options: _Options
 ) -> tuple[str, list[bytes | None], Report]: ...
-def nearest(name: str, matrices: dict[str, Matrix], options: _Options) -> tuple[str, list[str], tuple[float, float] | None, _Packed | None, list[_Packed] | None, _Packed | None]: ...
-def solve(function: _Function, description: _Options, options: _Options) -> tuple[str, bytes | None]: ...
+def nearest(
+    name: str, matrices: dict[str, Matrix], options: _Options
+) -> tuple[
+    str, list[str], tuple[float, float] | None, _Packed | None, list[_Packed] | None, _Packed | None
+]: ...
+def solve(
+    function: _Function, description: _Options, options: _Options
+) -> tuple[str, bytes | None]: ...
 def check(function: _Function, description: _Options) -> tuple[bool, str]: ...

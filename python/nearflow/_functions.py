@@ -69,7 +69,11 @@ def solve(
 
 
 def check_problem(
-    function: Function, dimension: int, *, lower: ArrayLike | None = None, upper: ArrayLike | None = None
+    function: Function,
+    dimension: int,
+    *,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
 ) -> Check:
     """Compares the derivatives of a function for `solve` with finite differences.
 
@@ -84,11 +88,20 @@ def check_problem(
 
 
 def _describe(
-    dimension: int, lower: ArrayLike | None, upper: ArrayLike | None, weights: ArrayLike, lower_bound: float, convex: bool
+    dimension: int,
+    lower: ArrayLike | None,
+    upper: ArrayLike | None,
+    weights: ArrayLike,
+    lower_bound: float,
+    convex: bool,
 ) -> dict[str, Any]:
     if not isinstance(dimension, int | np.integer) or not 1 <= dimension <= _MAX_DIMENSION:
         raise ValueError(f"dimension must be a whole number from 1 to 1e8, not {dimension!r}")
-    problem = {"dimension": int(dimension), "lower_bound": float(lower_bound), "convex": bool(convex)}
+    problem = {
+        "dimension": int(dimension),
+        "lower_bound": float(lower_bound),
+        "convex": bool(convex),
+    }
     spread: dict[str, list[float]] = {"lower": [], "upper": []}
     for name, given in {"lower": lower, "upper": upper, "weights": weights}.items():
         if given is not None:
@@ -99,7 +112,9 @@ def _describe(
     return {**problem, **spread}
 
 
-def _wrapped(function: Function, dimension: int) -> Callable[[bytes], tuple[NDArray[np.float64], NDArray[np.float64]]]:
+def _wrapped(
+    function: Function, dimension: int
+) -> Callable[[bytes], tuple[NDArray[np.float64], NDArray[np.float64]]]:
     def call(packed: bytes) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         answer = function(np.frombuffer(packed, "<f8").copy())
         if not isinstance(answer, tuple | list) or len(answer) != 2:

@@ -53,7 +53,9 @@ def aligned(given: MatrixLike, what: str, index: Any, columns: Any) -> MatrixLik
             continue
         if not is_reordering(wanted, own):
             side = ["rows", "columns"][axis]
-            raise ValueError(f"the {side} of {what} must have the matrix's labels; or give an array")
+            raise ValueError(
+                f"the {side} of {what} must have the matrix's labels; or give an array"
+            )
         given = given.reindex(wanted, axis=axis)
     return given
 

@@ -17,7 +17,9 @@ Time = Literal["continuous", "discrete"]
 _NAMED_STRUCTURES = ("symmetric", "toeplitz", "hankel")
 
 
-def correlation(matrix: MatrixLike, *, floor: float = 0.0, **options: Unpack[MatrixOptions]) -> Solution:
+def correlation(
+    matrix: MatrixLike, *, floor: float = 0.0, **options: Unpack[MatrixOptions]
+) -> Solution:
     """Finds the nearest correlation matrix, with no eigenvalue below `floor`.
 
     The witness is symmetric, and has a diagonal of exactly 1. `nearflow.MatrixOptions` lists the
@@ -56,7 +58,11 @@ def instability(
 
 
 def singularity(
-    matrix: MatrixLike, *, input: MatrixLike = None, output: MatrixLike = None, **options: Unpack[MatrixOptions]
+    matrix: MatrixLike,
+    *,
+    input: MatrixLike = None,
+    output: MatrixLike = None,
+    **options: Unpack[MatrixOptions],
 ) -> Solution:
     """Finds the least change that makes a matrix singular, or costs it its full rank.
 
@@ -118,8 +124,12 @@ def _solve(name: str, matrix: MatrixLike, options: Mapping[str, Any], **own: Any
     if isinstance(structure, str) and structure in _NAMED_STRUCTURES:
         names.remove("structure")
     elif isinstance(structure, str) and not os.path.exists(structure):
-        raise ValueError(f"structure must be one of {_NAMED_STRUCTURES}, or a matrix, not {structure!r}")
-    given = {"matrix": matrix} | {name: options[name] for name in names if options.get(name) is not None}
+        raise ValueError(
+            f"structure must be one of {_NAMED_STRUCTURES}, or a matrix, not {structure!r}"
+        )
+    given = {"matrix": matrix} | {
+        name: options[name] for name in names if options.get(name) is not None
+    }
     kind = _align(given) if is_frame(matrix) else kind_of(matrix)
     converted = {name: to_core(value, name) for name, value in given.items()}
     matrices = {name: value for name, (value, _) in converted.items()}
@@ -142,7 +152,11 @@ def _align(given: dict[str, MatrixLike]) -> Kind:
         kind = kind._replace(columns=frame.index.get_indexer(frame.columns).tolist())
         frame = given["matrix"] = frame.reindex(columns=frame.index)
     index, columns = frame.index, frame.columns
-    for name, sides in {"b": (index, None), "input": (index, None), "output": (None, columns)}.items():
+    for name, sides in {
+        "b": (index, None),
+        "input": (index, None),
+        "output": (None, columns),
+    }.items():
         if name in given:
             given[name] = aligned(given[name], name, *sides)
     if "b" in given:

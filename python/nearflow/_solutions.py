@@ -81,7 +81,9 @@ class Solution(_Stored):
     @property
     def factors(self) -> tuple[NDArray[Any], NDArray[Any]] | None:
         """L and R, where a large sparse input A changes to ``A + L @ R.conj().T``."""
-        return None if self._factors is None else (unpack(self._factors[0]), unpack(self._factors[1]))
+        return (
+            None if self._factors is None else (unpack(self._factors[0]), unpack(self._factors[1]))
+        )
 
     @property
     def certificate(self) -> NDArray[Any] | None:

@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use super::trajectory::Origin;
 use super::{Progress, Solver, Stage};
-use crate::constraints::Violation;
+use crate::constraints::{ActiveSet, Violation};
 use crate::flows::{Flow, Point};
 use crate::integrators::{Estimate, StepState};
 use crate::linalg::vector::norm;
@@ -58,7 +58,8 @@ impl<'a> Descent<'a> {
         workspace: Workspace,
         progress: Progress,
     ) -> Self {
-        let mut flow = Flow::new(origin.problem, &*solver.constraint, solver.settings.metric, 0.0);
+        let constraint = if plan.holds_bounds { &ActiveSet } else { &*solver.constraint };
+        let mut flow = Flow::new(origin.problem, constraint, solver.settings.metric, 0.0);
         flow.workspace = workspace;
         flow.workspace.accuracy = plan.approach.pace().accuracy * origin.point.functional;
         Self {

@@ -15,6 +15,8 @@ pub(super) struct Plan {
     pub steps_per_radius: u64,
     /// A given start is scaled by this, to come at the root from inside.
     pub retreat: f64,
+    /// Whether the active set takes the place of the solver's constraint.
+    pub holds_bounds: bool,
 }
 
 const STIFF: Plan = Plan {
@@ -24,6 +26,7 @@ const STIFF: Plan = Plan {
     max_steps: 1000,
     steps_per_radius: 0,
     retreat: 1.0,
+    holds_bounds: false,
 };
 
 /// Half of Newton's step cannot overshoot unless f is far from linear. The flow's stiffness grows
@@ -61,11 +64,13 @@ impl Plan {
         self.expected_stationarity().min(LOOSEST_STATIONARITY)
     }
 
-    /// For the winner alone, which is worth a few more digits.
+    /// For the winner alone, which is worth a few more digits. A penalty cannot give those, since
+    /// the violation that it leaves is clipped.
     pub fn polishing(self, inner_tolerance: f64) -> Self {
         Self {
             inner_tolerance: inner_tolerance.min(self.inner_tolerance),
             max_steps: self.max_steps.min(300),
+            holds_bounds: true,
             ..self
         }
     }
@@ -81,6 +86,7 @@ impl Plan {
             max_steps,
             steps_per_radius: max_steps.div_ceil(3),
             retreat: 1.0 - (20.0 * share * self.converged_below()).min(0.05),
+            holds_bounds: true,
         };
         if stiff { vec![inside(0.25), inside(0.01), inside(0.0004)] } else { vec![inside(0.08)] }
     }

@@ -49,6 +49,7 @@ pub struct Structure {
     pub(crate) changes: Option<Changes>,
     pattern: bool,
     pub(crate) fixed_diagonal: bool,
+    unmeasured_diagonal: bool,
     masks: Vec<Matrix>,
     fixed: Vec<Matrix>,
     pub(crate) weights: Option<Matrix>,
@@ -104,6 +105,12 @@ impl Structure {
     /// The same for a graph that is given as [`Matrix::laplacian`], whose diagonal follows its edges.
     pub fn graph_laplacian() -> Self {
         Self { fixed_diagonal: true, ..Self::of(Kind::Laplacian).real().pattern() }
+    }
+
+    /// As [`graph_laplacian`](Self::graph_laplacian), but the size is that of the change of the
+    /// weights, as in [`graph_weights`](Self::graph_weights).
+    pub fn laplacian_weights() -> Self {
+        Self { unmeasured_diagonal: true, ..Self::graph_laplacian() }
     }
 
     /// Δ is a combination of these independent matrices. It takes no masks and no bounds.

@@ -156,6 +156,9 @@ impl Reach {
 
     /// The least size of a change that has this Frobenius norm in the input's terms.
     pub fn least_size(&self, norm: f64) -> f64 {
+        if norm.is_infinite() {
+            return norm;
+        }
         norm * self.least_weight / (self.left.norm_bound() * self.right.norm_bound())
     }
 }

@@ -115,9 +115,14 @@ impl Structure {
     pub(super) fn metric(&self, entries: &Entries) -> Result<(Metric, f64), MatrixError> {
         let (mut diagonal, mut least) = (vec![0.0; entries.dimension], f64::INFINITY);
         let mut weighted = Vec::new();
-        let overlaps = matches!(self.kind, Kind::Basis(_) | Kind::Laplacian);
+        let overlaps =
+            matches!(self.kind, Kind::Basis(_) | Kind::Laplacian) && !self.unmeasured_diagonal;
         for (part, term) in entries.terms() {
             let (i, j) = term.cell();
+            if self.unmeasured_diagonal && i == j {
+                least = 0.0;
+                continue;
+            }
             let weight = self.weights.as_ref().map_or(Complex::ONE, |weights| weights.get(i, j));
             if !(1e-100..=1e100).contains(&weight.re) || weight.im != 0.0 {
                 return Err(MatrixError::unsuited(format!(

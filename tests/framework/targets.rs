@@ -1,7 +1,7 @@
 //! The built-in targets against closed forms, published values, brute force and each other.
 
 use approx::assert_relative_eq;
-use nearflow::nalgebra::{Complex, DMatrix, dmatrix};
+use nearflow::nalgebra::{Complex, DMatrix, DVector, dmatrix};
 use nearflow::nalgebra_sparse::{CooMatrix, CsrMatrix};
 use nearflow::spectral::Matrix;
 use nearflow::structures::Structure;
@@ -61,6 +61,15 @@ fn the_examples_meet_their_known_values() {
     ] {
         assert_distance(&solve(&problem.unwrap()), expected, Status::Exact);
     }
+}
+
+#[test]
+fn a_laplacian_can_be_measured_whole() {
+    // A triangle with weights w has λ₂ = 3w, and its Laplacian the norm √18 w.
+    let triangle = nearflow::Graph::from_edges(3, [(0, 1, 1.0), (1, 2, 1.0), (0, 2, 1.0)]).unwrap();
+    let target = Eigenvalues::at_least(6.0).orthogonal_to(&DVector::repeat(3, 1.0));
+    let (_, solution) = found(Matrix::laplacian(&triangle), Structure::graph_laplacian(), target);
+    assert_distance(&solution, 18f64.sqrt(), Status::Exact);
 }
 
 #[test]
@@ -201,7 +210,7 @@ fn a_large_unstructured_change_stays_in_thin_factors() {
             max_relative = 1e-6
         );
     }
-    let (_, solution) = found(&matrix, Structure::all(), Singular::new());
+    let (_, solution) = found(&oscillators(720), Structure::all(), Singular::new());
     assert_distance(&solution, 1.5f64.hypot(1.0), Status::Converged);
     assert!(solution.lower_bound > 0.8 * solution.distance.unwrap());
     let mut unstable = matrix;

@@ -99,8 +99,9 @@ impl Problem for Nearness {
         Ok(Some(match own {
             Some(residuals) => self.least_change(&self.checked(residuals)?),
             None => {
+                let sizes = [self.lower_bound(workspace)?, layout.reach.least_size(self.initial())];
                 let typical =
-                    layout.reach.least_size(self.initial()).max(self.lower_bound(workspace)?);
+                    sizes.into_iter().find(|size| size.is_normal()).unwrap_or(self.initial());
                 random_start(&request, &layout.metric, layout.dimension, typical)
             }
         }))
