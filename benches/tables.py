@@ -105,3 +105,10 @@ def generated(family: str, seed: int) -> Table:
 def shipped() -> dict[str, Table]:
     names = ["iris", "wine", "breast_cancer", "digits"]
     return {name: getattr(datasets, f"load_{name}")(return_X_y=True) for name in names}
+
+
+def noise(size: int, seed: int) -> list[np.ndarray]:
+    """Tables without clusters: normal and uniform points in 2, 5 and 100 dimensions."""
+    random = np.random.default_rng([seed, size])
+    draws = [random.standard_normal, random.random]
+    return [draw((size, dimension)) for draw in draws for dimension in (2, 5, 100)]

@@ -4,11 +4,13 @@ import doctest
 import html
 import pickle
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
+from sklearn.base import clone
 from sklearn.datasets import make_blobs, make_moons
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import adjusted_rand_score, pairwise_distances
@@ -17,6 +19,7 @@ import nearflow
 from nearflow import StableSpectralClustering
 
 POINTS, GROUPS = make_blobs(60, centers=[[0, 0], [9, 0], [0, 9], [9, 9]], random_state=1)
+STORED = Path(__file__).parent / "fixtures/estimator-v1.pickle"
 
 
 @pytest.mark.parametrize(
@@ -120,6 +123,21 @@ def test_the_distances_are_computed_on_first_use():
     expected = nearflow.select(POINTS, points=True, starts=1).distances
     assert model.distances_ == pickle.loads(stored).distances_ == expected
     assert model.fit(POINTS[:40]).distances_ != expected
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_an_estimator_of_format_1_opens_whole():
+    model = pickle.loads(STORED.read_bytes())
+    assert (model.n_clusters_, model.starts, model.random_state) == (4, 2, 7)
+    assert list(model.distances_) == list(range(2, 11))
+    assert model.selection_.distances == model.distances_
+    assert model.selection_.best.witness.shape == model.affinity_matrix_.shape == (60, 60)
+    assert (model.rule, model.verdict_, model.cautions_) == ("distance", None, [])
+    assert "starts=2" in repr(model)
+
+    again = clone(model).fit(POINTS)
+    assert np.array_equal(again.labels_, model.labels_)
+    assert (again.affinity_matrix_ != model.affinity_matrix_).nnz == 0
 
 
 def test_the_docstring_example_runs():

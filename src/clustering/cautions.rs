@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::judge::NARROW_LEAD;
+use super::judge::{NARROW_LEAD, chance_score};
 use super::recommendation::{Clarity, Nominee};
 use super::split::Split;
 use super::survey::Survey;
@@ -48,24 +48,26 @@ fn no_clusters(survey: &Survey<'_>, best: &Nominee, is_given: bool) -> Option<St
             Some("no split is better than chance, so there is one cluster".into())
         }
         Clarity::None if is_given => {
-            Some(format!("k = {k} does not stand out: noise would split as well as this"))
+            Some(format!("k = {k} does not stand out: noise has gaps as wide"))
         }
         Clarity::None => Some(format!(
-            "no k from 2 to {} stands out, so there may be no clusters: noise would split as well as this",
+            "no k from 2 to {} stands out, so there may be no clusters: noise has gaps as wide",
             survey.last
         )),
+        Clarity::Weak if best.score < chance_score(best.clusters.len()) => {
+            Some("so few vertices can fall into groups like these by chance".into())
+        }
         _ => None,
     }
 }
 
 fn unmeasured(best: &Nominee) -> Option<String> {
-    best.cut_cost?;
+    // A decisive spectrum needs no distance.
+    best.cut_cost.filter(|_| best.verdict != Clarity::Clear)?;
     let cause = match best.solution.as_ref().map(|found| found.status) {
         None => "an eigensolve failed",
         Some(Status::Stopped) => "the search was stopped",
-        Some(Status::NoWitnessFound) if best.verdict != Clarity::Clear => {
-            "the search found no witness"
-        }
+        Some(Status::NoWitnessFound) => "the search found no witness",
         Some(_) => return None,
     };
     Some(format!("{cause}, so the verdict rests on the spectrum alone"))

@@ -12,6 +12,9 @@ use crate::problems::Ambiguity;
 const STARTS: usize = 1;
 /// The distance's error is about the square of this.
 const TOLERANCE: f64 = 0.05;
+/// A trajectory takes about 25 steps, but can crawl among outliers. These are the limits for a
+/// small graph and for a large one.
+const MAX_STEPS: [u64; 2] = [100, 40];
 /// Clusters that no edge joins are taken to cost this share of a typical weight.
 const LEAST_COST: f64 = 0.03;
 /// Clusters are clear from this contrast on. Noise seldom has half of it.
@@ -21,14 +24,20 @@ pub(super) const NARROW_LEAD: f64 = 1.2;
 /// Noise of a few hundred points scores less than this.
 const NOISE_SCORE: f64 = 0.05;
 
+/// A few random points fall into groups by chance, with scores up to about this.
+pub(super) fn chance_score(vertices: usize) -> f64 {
+    (7.0 / vertices as f64).min(0.5)
+}
+
 /// The solver with a short search, wherever its settings leave that open.
-pub(super) fn brief(solver: &Solver) -> Solver {
+pub(super) fn brief(solver: &Solver, is_small: bool) -> Solver {
     let mut solver = solver.clone();
     let settings = &mut solver.settings;
     // The caller runs in the pool already.
     settings.threads = None;
     if settings.effort == 1.0 {
         settings.starts.get_or_insert(STARTS);
+        settings.max_steps.get_or_insert(MAX_STEPS[usize::from(!is_small)]);
         settings.inner_tolerance.get_or_insert(TOLERANCE);
         settings.outer_tolerance.get_or_insert(TOLERANCE);
     }
@@ -53,7 +62,8 @@ pub(super) struct Judge<'a> {
 }
 
 impl Judge<'_> {
-    pub fn measure(&self, scored: &Scored) -> Result<Nominee, Error> {
+    /// Without `measure`, the verdict rests on the spectrum alone.
+    pub fn judge(&self, scored: &Scored, measure: bool) -> Result<Nominee, Error> {
         let Scored { split, score } = scored;
         let mut nominee = Nominee {
             k: split.k,
@@ -70,6 +80,9 @@ impl Judge<'_> {
         }
         if split.k < self.survey.least_k() {
             return Ok(Nominee { contrast: Some(0.0), ..nominee });
+        }
+        if !measure {
+            return Ok(Nominee { verdict: self.verdict(scored, &nominee), ..nominee });
         }
         let problem = self.variant.with_k(split.k);
         let (cut, typical) = problem.cut_size(&split.clusters);
@@ -110,12 +123,17 @@ impl Judge<'_> {
         let is_decisive =
             (beats_noise && !has_rival) || (lead >= NARROW_LEAD && self.survey.is_level(split.k));
         let is_tied = (NARROW_LEAD.recip()..NARROW_LEAD).contains(&lead);
-        let is_flawed =
-            is_tied || !split.dangling().is_empty() || (has_rival && split.is_lopsided());
+        let may_be_chance = *score < chance_score(split.clusters.len());
+        let is_flawed = may_be_chance
+            || is_tied
+            || !split.dangling().is_empty()
+            || (has_rival && split.is_lopsided());
         match contrast * lead.min(1.0) >= CLEAR_CONTRAST || is_decisive {
             true if !is_flawed => Clarity::Clear,
             true => Clarity::Weak,
-            false if beats_noise => Clarity::Weak,
+            false if beats_noise || contrast >= CLEAR_CONTRAST || self.survey.is_level(split.k) => {
+                Clarity::Weak
+            }
             false => Clarity::None,
         }
     }

@@ -21,8 +21,9 @@ const LEAF_SHARE: f64 = 0.01;
 /// this modularity.
 const PLAIN_RATIO: f64 = 2.0;
 const PLAIN_MODULARITY: f64 = 0.3;
-/// Past this many vertices plus edges, the threads go to one nominee at a time.
-const CONCURRENT_LIMIT: usize = 300_000;
+/// Past this many vertices plus edges, a search costs more than the clusters, and the runners-up
+/// get none.
+const SMALL_GRAPH: usize = 20_000;
 
 /// Finds clusters, choosing their number and the Laplacian unless they are given.
 ///
@@ -108,7 +109,7 @@ impl Recommender {
 
     /// Clusters, and judges.
     ///
-    /// Unless the solver has another effort than 1, its search is short: one start and tolerances of
+    /// Unless the solver has another effort than 1, its search is short: one start, at most 100 steps and tolerances of
     /// 0.05, wherever it leaves those open. Its time limit ends the search, but not the eigensolve
     /// that the clusters need.
     ///
@@ -121,14 +122,12 @@ impl Recommender {
         solver.run(|stop| {
             let survey = self.survey(&Stop { deadline: None, ..stop.clone() })?;
             let variant = self.variant.clone().laplacian(survey.laplacian.kind);
-            let solver = brief(solver);
+            let is_small = graph.vertex_count() + graph.edge_count() <= SMALL_GRAPH;
+            let solver = brief(solver, is_small);
             let judge = Judge { survey: &survey, variant: &variant, solver: &solver, stop };
-            let named = named(&survey);
-            let measured: Result<Vec<_>, _> = match graph.vertex_count() + graph.edge_count() {
-                ..CONCURRENT_LIMIT => named.par_iter().map(|each| judge.measure(each)).collect(),
-                _ => named.iter().map(|each| judge.measure(each)).collect(),
-            };
-            let mut runners_up = measured?;
+            let judged = named(&survey).into_par_iter().enumerate();
+            let judged = judged.map(|(place, each)| judge.judge(each, place == 0 || is_small));
+            let mut runners_up = judged.collect::<Result<Vec<_>, _>>()?;
             let mut best = runners_up.remove(0);
 
             let mut doubts = self.graph_cautions.clone();
@@ -190,6 +189,7 @@ impl Recommender {
             ("--norm", Some(norm.into())),
             ("-k", Some(k.to_string())),
             ("--starts", settings.starts.map(|starts| starts.to_string())),
+            ("--max-steps", settings.max_steps.map(|steps| steps.to_string())),
             ("--inner-tolerance", settings.inner_tolerance.map(|share| format!("{share:?}"))),
             ("--outer-tolerance", settings.outer_tolerance.map(|share| format!("{share:?}"))),
         ];

@@ -43,7 +43,7 @@ pub struct Nominee {
     /// How far they can be trusted.
     pub verdict: Clarity,
     /// The distance to ambiguity over `cut_cost`. It is 0 where k is less than the number of large
-    /// components, and missing for k = 1 and where no witness was found.
+    /// components, and missing for k = 1 and without a witness.
     pub contrast: Option<f64>,
     /// What the spectrum ranks k by: its gap, discounted by its modularity.
     pub score: f64,
@@ -51,7 +51,7 @@ pub struct Nominee {
     pub modularity: f64,
     /// The size of removing the edges between the clusters, over √k, plus 3% of a typical weight.
     pub cut_cost: Option<f64>,
-    /// The distance to ambiguity. It is missing where it was not needed, or its eigensolves failed.
+    /// The distance to ambiguity. It is missing where it was not measured, or its eigensolves failed.
     pub solution: Option<Solution>,
     /// The cluster of each vertex, numbered from 0 in order of first appearance. None is empty.
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -67,7 +67,8 @@ pub struct Recommendation {
     /// The recommended clusters.
     #[serde(flatten)]
     pub best: Nominee,
-    /// Up to two other k with a notable score, the higher first.
+    /// Up to two other k with a notable score, the higher first. Past 20,000 vertices plus edges
+    /// their distances are not measured, and their verdicts rest on the spectrum alone.
     pub runners_up: Vec<Nominee>,
     /// The Laplacian that was given or chosen.
     pub laplacian: Laplacian,

@@ -39,8 +39,8 @@ function showChange({ k, distance, gap, status, focus, spectrum_after: after }, 
   const table = byId("fragile");
   table.hidden = fragile.length === 0;
   table.tBodies[0].replaceChildren();
-  for (const [from, to, ...weights] of fragile.slice(0, LISTED_EDGES)) {
-    addRow(table, [scene.names[from], scene.names[to], ...weights.map(figure)]);
+  for (const [from, to, before, after] of fragile.slice(0, LISTED_EDGES)) {
+    addRow(table, [scene.names[from], scene.names[to], figure(before), after > 0 && after < 1e-6 * before ? "≈ 0" : figure(after)]);
   }
   const pair = `eigenvalues ${k} and ${k + 1}`;
   let notes = [

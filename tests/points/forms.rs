@@ -54,9 +54,9 @@ fn shared_weights_follow_their_definition() {
     sorted.sort_by(f64::total_cmp);
     let expected = DMatrix::from_fn(60, 60, |i, j| {
         let jaccard = (&sets[i] & &sets[j]).len() as f64 / (&sets[i] | &sets[j]).len() as f64;
-        let closeness = (-2.0 * apart[(i, j)].powi(2) / (scales[i] * scales[j])).exp().max(1e-4);
+        let closeness = (-2.5 * apart[(i, j)].powi(2) / (scales[i] * scales[j])).exp().max(1e-5);
         let density = (sorted[30] / scales[i].max(scales[j])).min(1.0);
-        f64::from(sets[i].contains(&j) || sets[j].contains(&i))
+        0.5 * (f64::from(sets[i].contains(&j)) + f64::from(sets[j].contains(&i)))
             * (jaccard * density).powi(2)
             * closeness
     });
@@ -144,6 +144,6 @@ fn copies_keep_finite_weights_and_get_a_note() {
     let points = DMatrix::from_fn(60, 1, |i, _| if i < 30 { 0.0 } else { i as f64 });
     let cloud =
         PointOptions::default().for_clusters().build(PointSet::Dense(&points), None).unwrap();
-    assert!(cloud.graph.weights().iter().all(|weight| (1e-12..=1.0).contains(weight)));
+    assert!(cloud.graph.weights().iter().all(|weight| (5e-13..=1.0).contains(weight)));
     assert!(cloud.notes.iter().any(|note| note.starts_with("30 points have only copies")));
 }

@@ -106,6 +106,10 @@ fn noise_has_no_clusters() {
         assert_eq!(found.best.verdict, Clarity::None);
         assert_cautioned(&found, "there may be no clusters");
     }
+    for count in 15..45 {
+        let found = solve(of_points(&scattered(count, 1.0, |_| [0.0; 3])));
+        assert_ne!(found.best.verdict, Clarity::Clear, "{count} points");
+    }
     for graph in [cliques(&[7]), cliques(&[2]), cliques(&[1, 1, 1])] {
         let found = solve(of_graph(&graph));
         assert_eq!((found.best.k, found.best.verdict), (1, Clarity::None));
@@ -219,7 +223,8 @@ fn a_time_limit_keeps_the_clusters_and_a_cancellation_does_not() {
     let found = recommender.solve(&hurried).unwrap();
     assert_eq!(found.best.solution.as_ref().unwrap().status, Status::Stopped);
     assert_eq!(found.best.clusters, solve(recommender).best.clusters);
-    assert_cautioned(&found, "the search was stopped");
+    let doubtful = of_graph(&whiskered()).range(4..=4).solve(&hurried).unwrap();
+    assert_cautioned(&doubtful, "the search was stopped");
 
     let cancel = Cancel::new();
     cancel.cancel();

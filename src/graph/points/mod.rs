@@ -87,10 +87,11 @@ impl PointGraph {
 
     /// Joins each point to its `count` nearest, with weights that suit clustering.
     ///
-    /// A weight is the product of three factors, each at most 1, and is at least 10⁻¹²:
+    /// A weight is the product of three factors, each at most 1, or 10⁻¹² if that is more. It
+    /// is halved where only one point lists the other. The factors are:
     ///
     /// - the squared Jaccard index of the two neighbourhoods, each with its own point;
-    /// - exp(−2d²/σᵢσⱼ), or 10⁻⁴ if that is more, with σ as in [`PointGraph::self_tuning`];
+    /// - exp(−2.5 d²/σᵢσⱼ), or 10⁻⁵ if that is more, with σ as in [`PointGraph::self_tuning`];
     /// - the square of the median σ over the larger of σᵢ and σⱼ, which dims sparse regions.
     pub fn shared_neighbours(count: usize) -> Self {
         Self::new(Weights::Shared(count))

@@ -3,11 +3,13 @@
 use rayon::prelude::*;
 
 use super::tree::Neighbour;
-use super::weights::{LEAST_WEIGHT, SCALE_NEIGHBOUR, exponent, on_either};
+use super::weights::{LEAST_WEIGHT, SCALE_NEIGHBOUR, exponent, summed};
 use crate::graph::Graph;
 
 /// Below this, closeness would cut a few outliers off as clusters of their own.
-const LEAST_CLOSENESS: f64 = 1e-4;
+const LEAST_CLOSENESS: f64 = 1e-5;
+/// Thin clusters that lie side by side need this much, and more breaks up topics of text.
+const SHARPNESS: f64 = 2.5;
 
 /// See [`PointGraph::shared_neighbours`](super::PointGraph::shared_neighbours).
 pub(super) fn graph(lists: &[Vec<Neighbour>]) -> Graph {
@@ -21,13 +23,13 @@ pub(super) fn graph(lists: &[Vec<Neighbour>]) -> Graph {
             members
         })
         .collect();
-    on_either(lists, |point, neighbour| {
+    summed(lists, |point, neighbour| {
         let other = neighbour.index as usize;
         let overlap = jaccard(&neighbourhoods[point], &neighbourhoods[other]);
-        let closeness = (-2.0 * exponent(neighbour, [scales[point], scales[other]])).exp();
+        let closeness = (-SHARPNESS * exponent(neighbour, [scales[point], scales[other]])).exp();
         let sparser = scales[point].max(scales[other]);
         let density = if sparser > typical { typical / sparser } else { 1.0 };
-        ((overlap * density).powi(2) * closeness.max(LEAST_CLOSENESS)).max(LEAST_WEIGHT)
+        0.5 * ((overlap * density).powi(2) * closeness.max(LEAST_CLOSENESS)).max(LEAST_WEIGHT)
     })
 }
 

@@ -54,10 +54,7 @@ pub(super) fn exponent(neighbour: &Neighbour, scales: [f64; 2]) -> f64 {
 }
 
 /// The graph with a symmetric `weight` on each pair in which either point lists the other.
-pub(super) fn on_either(
-    lists: &[Vec<Neighbour>],
-    weight: impl Fn(usize, &Neighbour) -> f64 + Sync,
-) -> Graph {
+fn on_either(lists: &[Vec<Neighbour>], weight: impl Fn(usize, &Neighbour) -> f64 + Sync) -> Graph {
     summed(lists, |point, neighbour| {
         let other = neighbour.index as usize;
         let seen_back = Neighbour { index: point as u32, ..*neighbour };

@@ -182,7 +182,7 @@ impl Iteration<'_> {
         let floor = self.pencil.floor(self.structure);
         let top = self.warm.values.last().map_or(0.0, |top| (top - floor).abs());
         let (shift, weights) = (if cold { 0.0 } else { 0.02 * top }, self.pencil.weights);
-        let mut strong = false;
+        let mut strong = self.structure.has_narrow_front;
         if let Some(old) = &self.warm.preconditioner {
             let far = |factor: f64| {
                 old.weights

@@ -31,6 +31,8 @@ pub(crate) struct Structure {
     pub(super) method: Method,
     /// Whether a new factor costs several iterations, so that only slow convergence earns one.
     pub(super) has_dear_factor: bool,
+    /// Whether the pattern is like a mesh, on which Jacobi is too weak to be worth a try.
+    pub(super) has_narrow_front: bool,
     /// The pattern's component of each row.
     pub component_of: Vec<u32>,
     /// The number of known null vectors: the components' indicators, or none under a `ground`.
@@ -80,7 +82,11 @@ impl Structure {
                 return (Self { has_dear_factor, ..structure }, renumbering);
             }
         }
-        (Self::new(local, Method::Iterative), Renumbering { rows, pairs })
+        let has_narrow_front = widest <= local.order() / 8;
+        (
+            Self { has_narrow_front, ..Self::new(local, Method::Iterative) },
+            Renumbering { rows, pairs },
+        )
     }
 
     pub(super) fn new(pattern: Adjacency, method: Method) -> Self {
@@ -106,6 +112,7 @@ impl Structure {
             pattern: Arc::new(pattern),
             method,
             has_dear_factor: false,
+            has_narrow_front: false,
             component_of,
             nullity: components,
             ground: 0.0,
