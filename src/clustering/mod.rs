@@ -8,6 +8,7 @@ mod embedding;
 mod fragility;
 mod judge;
 mod kmeans;
+mod race;
 mod ranking;
 mod recommend;
 mod recommendation;

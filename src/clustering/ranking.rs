@@ -7,6 +7,9 @@ use crate::nearness::Status;
 
 /// A lead below this factor is within what more search often finds.
 const NARROW_LEAD: f64 = 1.05;
+/// The resolvent bound is seldom this far below a distance unless the clusters turn that early.
+/// Its near-linear form alone can be loose by 8.
+const WIDE_BRACKET: f64 = 10.0;
 
 impl Selection {
     /// The winner, its lead, and the gap's choice: a sentence on each line.
@@ -67,6 +70,7 @@ impl Selection {
                 "the search stalled for k = {best}, so its distance may be too high"
             ));
         }
+        cautions.extend(self.wide_bracket());
         let (Some(best), [first, .., last]) = (self.best_k, &self.results[..]) else {
             return cautions;
         };
@@ -78,6 +82,21 @@ impl Selection {
             cautions.push(words::end_of_range(best));
         }
         cautions
+    }
+
+    /// Two eigenvalues can swap their vectors without meeting, and only the bound rules that out.
+    fn wide_bracket(&self) -> Option<String> {
+        let best = self.best_k?;
+        let solution = self.solution(best)?;
+        let (bound, distance) = (solution.lower_bound, solution.distance?);
+        (distance > WIDE_BRACKET * bound).then(|| {
+            format!(
+                "for k = {best} the lower bound is only {}, against a distance of {}, so its clusters \
+                 may change long before the eigenvalues meet; --preset thorough may narrow this",
+                digits(bound, 3),
+                digits(distance, 3)
+            )
+        })
     }
 
     /// The runner-up, and the winner's distance over its distance.

@@ -2,22 +2,18 @@
 
 use std::ops::RangeInclusive;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::race::Race;
 use crate::graph::Graph;
-use crate::nearness::{Error, FormatVersion, Problem, Solution, Status};
+use crate::nearness::{Error, FormatVersion, Solution, Status};
 use crate::outer::Solver;
-use crate::outer::search::Search;
 use crate::problems::{Ambiguity, AmbiguityError, Laplacian, Norm};
-
-/// The k that do not lead share this many full searches.
-const SHARED_SEARCHES: f64 = 4.0;
 
 /// Finds the most stable number of clusters: the k with the largest distance to ambiguity.
 ///
 /// More search can only lower a distance, so only the leader can lose its place. The leader
-/// therefore always gets a full search, and the others share a budget.
+/// therefore always gets a full search, and the others give up sooner.
 ///
 /// ```
 /// use nearflow::clustering::Selector;
@@ -129,59 +125,13 @@ impl Selector {
         check_range(graph, &self.range)?;
         let (first, last) = (*self.range.start(), *self.range.end());
         let problems = self.variant.family(first..=last);
-        let share = match solver.settings.starts {
-            _ if self.winner_only => 0.0,
-            Some(_) => 1.0,
-            None => SHARED_SEARCHES / problems.len() as f64,
-        };
         solver.run(|stop| {
-            // The first k that needs the input's eigenpairs computes them for all.
-            let begin =
-                |(problem, k)| Search::begin(solver, problem as &dyn Problem, stop, Some(k));
-            let mut searches =
-                problems.iter().zip(first..).map(begin).collect::<Result<Vec<_>, _>>()?;
-            let concurrent = problems[0].search_budget().concurrent;
-            // Each k takes one round in turn, so that a stop finds them all equally far.
-            let wanting = |search: &Search<'_>| !search.is_done() && search.spent() <= share;
-            let explore =
-                |search: &mut Search<'_>| if wanting(search) { search.run_round() } else { Ok(()) };
-            while searches.iter().any(wanting) {
-                let outcomes: Vec<_> = match concurrent {
-                    true => searches.par_iter_mut().with_max_len(1).map(explore).collect(),
-                    false => searches.iter_mut().map(explore).collect(),
-                };
-                outcomes.into_iter().try_for_each(|outcome| outcome)?;
-            }
-            while let Some(leader) = self.open_leader(&searches) {
-                searches[leader].run_round()?;
-            }
-            let solutions: Vec<_> = match concurrent {
-                true => searches.into_par_iter().with_max_len(1).map(Search::finish).collect(),
-                false => searches.into_iter().map(Search::finish).collect(),
-            };
-            let results = solutions
-                .into_iter()
-                .zip(first..)
-                .map(|(solution, k)| Ok(Candidate::new(k, solution?)));
-            let mut selection = Selection::from_results(results.collect::<Result<_, Error>>()?);
+            let solutions = Race::begin(&problems, first, solver, stop)?.run(self.winner_only)?;
+            let results = (first..).zip(solutions).map(|(k, solution)| Candidate::new(k, solution));
+            let mut selection = Selection::from_results(results.collect());
             selection.cautions = selection.doubts(graph);
             Ok(selection)
         })
-    }
-
-    /// The search whose distance is the largest, while more of it could change the outcome.
-    fn open_leader(&self, searches: &[Search<'_>]) -> Option<usize> {
-        let in_running =
-            |index: &usize| searches[*index].distance().is_finite() || !searches[*index].is_done();
-        let running = || (0..searches.len()).filter(in_running);
-        let leader = running()
-            .rev()
-            .max_by(|&a, &b| searches[a].distance().total_cmp(&searches[b].distance()))?;
-        let beaten = |other: usize| {
-            other == leader || searches[other].distance() < searches[leader].lower_bound()
-        };
-        let decided = self.winner_only && running().all(beaten);
-        (!searches[leader].is_done() && !decided).then_some(leader)
     }
 }
 

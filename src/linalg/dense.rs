@@ -1,6 +1,7 @@
 //! Full decompositions of dense matrices.
 
 use faer::linalg::matmul::matmul;
+use faer::linalg::solvers::DenseSolveCore;
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use nalgebra::DMatrix;
 
@@ -59,6 +60,13 @@ pub(crate) fn symmetric_eigen(matrix: &DMatrix<f64>) -> Result<(Vec<f64>, DMatri
     let vectors = DMatrix::from_fn(n, n, |i, j| found.U()[(i, j)]);
     let finite = values.iter().chain(vectors.iter()).all(|entry| entry.is_finite());
     if finite { Ok((values, vectors)) } else { Err(failure) }
+}
+
+/// The inverse of a positive definite matrix.
+pub(crate) fn definite_inverse(matrix: &DMatrix<f64>) -> Result<DMatrix<f64>, Failure> {
+    let factor = Factor::Plain(matrix).view().llt(Side::Lower);
+    let inverse = factor.map_err(|_| Failure::NoConvergence("a Cholesky factorization"))?.inverse();
+    Ok(DMatrix::from_fn(matrix.nrows(), matrix.nrows(), |i, j| inverse[(i, j)]))
 }
 
 /// Solves a small system, given row by row with its right-hand side as the last column, by

@@ -107,6 +107,12 @@ pub trait Problem: Sync {
         Ok(0.0)
     }
 
+    /// A proved lower bound that is too dear for every run. The solver asks for it where a search
+    /// has left the bracket open, and it may cost about as much as `evaluations` evaluations.
+    fn tighter_bound(&self, evaluations: u64, workspace: &mut Workspace) -> Result<f64, Error> {
+        Ok(0.0)
+    }
+
     /// A perturbation with the wanted property that is known without a search. It serves where
     /// the search finds none in time, or where it meets the lower bound.
     fn known_witness(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
@@ -203,12 +209,20 @@ impl<'a> StartRequest<'a> {
 pub struct Budget {
     pub(crate) evaluations: u64,
     pub(crate) concurrent: bool,
+    /// How many kinds of start take turns, where the search may end on evidence.
+    pub(crate) kinds: Option<usize>,
 }
 
 impl Budget {
     /// No new round of starts begins after this many evaluations of the functional.
     pub fn evaluations(evaluations: u64) -> Self {
-        Self { evaluations, concurrent: true }
+        Self { evaluations, concurrent: true, kinds: None }
+    }
+
+    /// For starts of several kinds whose first is likelier to win than the input. A search begins
+    /// with it, and ends early where the kinds agree or the bracket is narrow.
+    pub(crate) fn screened(self, kinds: usize) -> Self {
+        Self { kinds: Some(kinds), ..self }
     }
 
     /// Runs one trajectory at a time, for a problem that uses the threads or the memory itself.

@@ -35,7 +35,7 @@ pub(super) struct Interest {
 pub(super) enum Ending {
     Witness(Witness),
     /// A root of this size, which does not beat the best.
-    Unrivalled(f64),
+    NoNearer(f64),
     BeyondLimit,
     NoRoot,
     OutOfSteps,
@@ -119,7 +119,7 @@ impl Descent<'_> {
         let (origin, size) = (self.origin, self.point.size);
         if size >= interest.verify_below {
             self.report(Stage::Witness);
-            return Ok(Some(Ending::Unrivalled(size)));
+            return Ok(Some(Ending::NoNearer(size)));
         }
         let workspace = &mut self.flow.workspace;
         let Some(mut witness) =

@@ -1,5 +1,6 @@
 //! The distance to ambiguity, against truths that share no code with the solver.
 
+mod bounds;
 mod degenerate;
 mod exact;
 mod invariance;

@@ -97,6 +97,9 @@ fn a_matrix_may_have_any_shape() {
     assert_eq!(any_shape("1 2 3\n4 5 6\n7 8 9\n10 11 12\n").shape(), (4, 3));
     assert_eq!(any_shape("1 5 5 5\n2 5 5 5\n3 5 5 5\n").shape(), (3, 4));
     assert_eq!(any_shape("0\n1\n").shape(), (2, 1));
+    // First rows that only look like pandas' header.
+    assert_eq!(any_shape("0,1\n-4.5,-0.2\n").shape(), (2, 2));
+    assert_eq!(any_shape("0 1 2\n-4 -0.2 1\n1 2 3.5\n").shape(), (3, 3));
 }
 
 #[test]

@@ -123,17 +123,11 @@ impl Eigensolver {
         request: &Request<'_>,
         margin: f64,
     ) -> Result<Spectrum, Failure> {
-        if let (Method::Cholesky(analysis), false) =
-            (&structure.method, structure.is_dense_for(request.window.end))
-        {
+        if structure.has_factorization() && !structure.is_dense_for(request.window.end) {
             let spectrum = self.solve(structure, pencil, request)?;
             // Ritz values bound eigenvalues from above, so only the lower end is in doubt.
             let shift = spectrum.value(request.focus.start) - margin;
-            let below = || {
-                analysis.negative_count(&structure.pattern, pencil.weights, |row| {
-                    shift * pencil.mass_of(row) - structure.ground
-                })
-            };
+            let below = || structure.count_below(pencil, shift);
             if shift <= 0.0 || below().is_some_and(|count| count <= request.focus.start) {
                 return Ok(spectrum);
             }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::WIDE_DENSE_LIMIT;
 use super::cholesky::{Analysis, elimination_order};
 use super::panel::WIDTH;
+use super::{Pencil, WIDE_DENSE_LIMIT};
 use crate::linalg::adjacency::Adjacency;
 
 /// Up to this order the dense solver is the faster one.
@@ -128,6 +128,13 @@ impl Structure {
         matches!(self.method, Method::Cholesky(_))
     }
 
+    /// How many eigenvalues are below `level`, by inertia. It needs a factorization.
+    pub fn count_below(&self, pencil: Pencil<'_>, level: f64) -> Option<usize> {
+        let Method::Cholesky(analysis) = &self.method else { return None };
+        let shift = |row: usize| level * pencil.mass_of(row) - self.ground;
+        analysis.negative_count(&self.pattern, pencil.weights, shift)
+    }
+
     /// Whether the lowest `count` eigenpairs come from the dense solver.
     pub fn is_dense_for(&self, count: usize) -> bool {
         let (order, unknown) = (self.pattern.order(), count.saturating_sub(self.nullity));
@@ -143,6 +150,12 @@ impl Structure {
         } else {
             (unknown + 2).next_multiple_of(WIDTH) - unknown - 1
         }
+    }
+
+    /// At least `count`: the most eigenpairs that a block with a few spare vectors finds quickly.
+    pub fn comfortable_end(&self, count: usize) -> usize {
+        const SPARE: usize = 4;
+        self.nullity + (count.saturating_sub(self.nullity) + SPARE).next_multiple_of(WIDTH) - SPARE
     }
 
     /// A rough count of the multiplications in one warm solve for `count` eigenpairs.

@@ -1,20 +1,19 @@
 //! The end of a search: the fallback, the winner's last digits, and the solution.
 
-use super::{AGREEMENT, Plan, Search, Start, Witness};
+use super::{Plan, Search, Start, Witness};
 use crate::nearness::{Error, Solution, Status, Workspace};
 
 /// The winner of a search gains three digits of its distance, for a few more steps.
 const POLISH: f64 = 1.0 / 30.0;
 /// A residual of 4e-5 brings a convex problem's own bound within 1e-9 of its witness.
 const CONVEX_TOLERANCE: f64 = 1e-6;
-/// A witness that is short of the lower bound by more than this is too rough to be called exact.
-const ROUGHEST_EXACT: f64 = 1e-6;
 
 impl Search<'_> {
     pub fn finish(mut self) -> Result<Solution, Error> {
         if !self.is_already_solved() && !self.is_exact() {
             self.fall_back()?;
             self.settle()?;
+            self.tighten()?;
         }
         let all_failed = self.work.failed_starts == (self.starts + self.extra_starts) as u64;
         if let Some(failure) = self.failure.take().filter(|_| all_failed && self.best.is_none()) {
@@ -79,37 +78,7 @@ impl Search<'_> {
             witness.positive_until =
                 witness.positive_until.max(best.positive_until).min(witness.size);
         }
-        let (roots, out_of_steps) = (self.sizes.len(), self.out_of_steps);
-        self.absorb(run)?;
-        self.sizes.truncate(roots);
-        self.out_of_steps = out_of_steps;
-        Ok(())
-    }
-
-    /// A bound holds for exact roots, and a witness is a root only to the tolerance, so it may be
-    /// slightly the smaller. Any more than that disproves the bound.
-    fn reconcile_bound(&mut self) -> Result<(), Error> {
-        let (Some(best), Some(origin)) = (&self.best, &self.origin) else { return Ok(()) };
-        if best.size >= self.lower_bound {
-            return Ok(());
-        }
-        // Ten times the first-order estimates, which are too low by a root's multiplicity.
-        let resolution = 2.0 * origin.tolerance / origin.point.functional;
-        let allowance = (super::EXACTNESS + 10.0 * (resolution + best.shortfall)).min(0.5);
-        let shortfall = 1.0 - best.size / self.lower_bound;
-        if shortfall > allowance {
-            let [bound, size] =
-                [self.lower_bound, best.size].map(|size| origin.units.reported(size));
-            let fault =
-                format!("its lower bound of {bound:e} is disproved by a witness of size {size:e}");
-            return Err(Error::InvalidProblem(fault));
-        }
-        self.lower_bound = if shortfall <= ROUGHEST_EXACT {
-            best.size
-        } else {
-            self.lower_bound * (1.0 - allowance)
-        };
-        Ok(())
+        self.absorb(run, false)
     }
 
     /// The measured residual. A proved bound is a model too, and serves where it is that near.
@@ -155,7 +124,7 @@ impl Search<'_> {
             solution.closing_move = Some(best.closing_move);
             solution.bracket =
                 Some([best.positive_until, best.size].map(|size| units.reported(size)));
-            let agreeing = self.sizes.iter().filter(|&&size| size <= AGREEMENT * best.size);
+            let agreeing = self.evidence.agreeing(best.size);
             solution.agreeing_starts = agreeing.count().max(1).min(solution.starts);
             solution.witness = Some(self.problem.witness(&best.x));
             solution.certificate = best.certificate.clone();

@@ -1,9 +1,12 @@
 //! Multi-start. Starts run in fixed rounds, and each sees only the earlier rounds, so timing
 //! decides nothing.
 
+mod bound;
 mod conclusion;
+mod evidence;
 mod survey;
 
+use evidence::{AGREEMENT, Evidence};
 use rayon::prelude::*;
 
 use super::descent::Descent;
@@ -17,15 +20,10 @@ use crate::nearness::{Error, Problem, StartRequest, Stop, Work, Workspace, rando
 /// A trajectory is dropped once its functional is still positive at this multiple of the best:
 /// just past those that agree with it.
 const CUTOFF: f64 = 1.002;
-/// Witnesses within this factor of the best agree with it.
-const AGREEMENT: f64 = 1.001;
 /// A witness within this share of the lower bound meets it.
 const EXACTNESS: f64 = 1e-9;
 /// Enough for the threads of a workstation, while later starts still learn from earlier ones.
-const LARGEST_ROUND: usize = 16;
-/// Random starts know nothing of the problem, so a default search gives up on them after this
-/// many in a row that found nothing nearer.
-const GENERIC_PATIENCE: usize = 14;
+const LARGEST_ROUND: usize = 8;
 
 /// A search that can be continued round by round.
 pub(crate) struct Search<'a> {
@@ -41,16 +39,17 @@ pub(crate) struct Search<'a> {
     /// The problem's shortcut, with its certificate.
     shortcut: Option<(Vec<f64>, Option<Vec<f64>>)>,
     best: Option<Witness>,
-    /// Of the roots that the starts reached.
-    sizes: Vec<f64>,
+    evidence: Evidence,
     starts: usize,
     /// Trajectories from the known witness, which has no place among the proposed starts.
     extra_starts: usize,
     work: Work,
     /// Eigensolves that count against the budget.
     charged: u64,
-    /// Random starts since the best witness last improved.
-    fruitless: usize,
+    /// The most that the problem was offered for its tighter bound, in evaluations.
+    offered: f64,
+    /// The share of the usual offer that this search makes.
+    pub bound_share: f64,
     /// Trajectories that the limit on steps ended without a witness.
     out_of_steps: usize,
     stopped: bool,
@@ -88,12 +87,13 @@ impl<'a> Search<'a> {
             known: None,
             shortcut: None,
             best: None,
-            sizes: Vec::new(),
+            evidence: Evidence::default(),
             starts: 0,
             extra_starts: 0,
             work: Work::default(),
             charged: 0,
-            fruitless: 0,
+            offered: 0.0,
+            bound_share: 1.0,
             out_of_steps: 0,
             stopped: false,
             failure: None,
@@ -155,14 +155,27 @@ impl<'a> Search<'a> {
     fn has_seen_enough(&self) -> bool {
         let settings = &self.solver.settings;
         let only_minimum = self.problem.is_convex() && self.starts > 0 && self.best.is_some();
-        let patience = GENERIC_PATIENCE as f64 * settings.effort;
-        settings.starts.is_none() && (only_minimum || self.fruitless as f64 >= patience)
+        let (budget, bracket) =
+            (self.problem.search_budget(), [self.lower_bound, self.best_size()]);
+        settings.starts.is_none()
+            && (only_minimum || self.evidence.is_enough(budget, settings.effort, bracket))
+    }
+
+    /// Whether it has a witness, and has spent more than this on starts that found none nearer.
+    pub fn has_waited(&self, evaluations: f64) -> bool {
+        self.best.is_some() && self.evidence.fruitless_evaluations as f64 > evaluations
+    }
+
+    /// Whether the first start is a proposed one, and the input comes second.
+    fn begins_screened(&self) -> bool {
+        self.problem.search_budget().kinds.is_some() && !self.is_single()
     }
 
     pub fn run_round(&mut self) -> Result<(), Error> {
         let indices = self.starts..self.starts + self.round_size();
         let follow = |index: usize| {
-            let start = match (index.checked_sub(1), &self.shortcut) {
+            let place = if self.begins_screened() && index < 2 { 1 - index } else { index };
+            let start = match (place.checked_sub(1), &self.shortcut) {
                 (Some(proposed), _) => Start::Proposed(proposed),
                 (None, Some((x, certificate))) => Start::Given(x, certificate.as_deref()),
                 (None, None) => Start::Input,
@@ -170,15 +183,19 @@ impl<'a> Search<'a> {
             self.follow(index, start, Plan::of(self.solver))
         };
         let runs: Vec<_> = match indices.len() {
-            1 => indices.map(follow).collect(),
-            _ => indices.into_par_iter().with_max_len(1).map(follow).collect(),
+            1 => indices.clone().map(follow).collect(),
+            _ => indices.clone().into_par_iter().with_max_len(1).map(follow).collect(),
         };
         for run in runs {
             self.starts += 1;
-            self.absorb(run)?;
+            self.absorb(run, true)?;
         }
-        if self.starts == 1 && self.best.is_none() {
+        let input = usize::from(self.begins_screened());
+        if indices.contains(&input) && self.best.is_none() {
             self.follow_known()?;
+        }
+        if self.awaits_bound() {
+            self.tighten()?;
         }
         let progress = Progress {
             stage: Stage::Round,
@@ -209,7 +226,7 @@ impl<'a> Search<'a> {
         let Some((x, _)) = self.known.as_ref().filter(|_| !self.stopped) else { return Ok(()) };
         let run = self.follow(self.starts, Start::Given(x, None), Plan::of(self.solver));
         self.extra_starts += 1;
-        self.absorb(run)
+        self.absorb(run, true)
     }
 
     fn progress(&self, start: usize) -> Progress {
@@ -286,18 +303,20 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn absorb(&mut self, run: Run) -> Result<(), Error> {
+    /// Takes in a trajectory. One that only refines the best witness is no start.
+    fn absorb(&mut self, run: Run, is_start: bool) -> Result<(), Error> {
         self.work += run.work;
-        // One hard trajectory must not use up the whole search.
-        let most = (self.problem.search_budget().evaluations / 16).max(100);
-        self.charged += run.work.eigensolves.min(most);
+        let charge = run.work.eigensolves.min(self.most_charged());
+        self.charged += charge;
         let before = self.best_size();
         match run.ending {
+            Ok(Ending::Witness(witness)) if !is_start => self.offer(witness),
             Ok(Ending::Witness(witness)) => {
-                self.sizes.push(witness.size);
+                self.evidence.add_root(self.starts, witness.size);
                 self.offer(witness);
             }
-            Ok(Ending::Unrivalled(size)) => self.sizes.push(size),
+            Ok(_) if !is_start => {}
+            Ok(Ending::NoNearer(size)) => self.evidence.add_root(self.starts, size),
             Ok(Ending::OutOfSteps) => self.out_of_steps += 1,
             Ok(Ending::BeyondLimit | Ending::NoRoot) => {}
             Err(Error::Stopped) => self.stopped = true,
@@ -307,9 +326,16 @@ impl<'a> Search<'a> {
             }
             Err(fatal) => return Err(fatal),
         }
-        let improved = AGREEMENT * self.best_size() < before;
-        self.fruitless = if improved { 0 } else { self.fruitless + usize::from(run.generic) };
+        self.evidence.add_start(AGREEMENT * self.best_size() < before, run.generic, charge);
         Ok(())
+    }
+
+    /// A few hard trajectories must not use up the search. Screened starts are short, unless they
+    /// crawl along an avoided crossing, which is where many starts are needed.
+    fn most_charged(&self) -> u64 {
+        let budget = self.problem.search_budget();
+        let (parts, least) = if budget.kinds.is_some() { (48, 20) } else { (16, 100) };
+        (budget.evaluations / parts).max(least)
     }
 
     fn is_settled(&self, witness: &Witness) -> bool {

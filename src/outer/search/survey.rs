@@ -30,11 +30,7 @@ impl Search<'_> {
             });
             return Ok(());
         }
-        let lower_bound = problem.lower_bound(workspace)?;
-        if lower_bound.is_nan() {
-            return Err(Error::InvalidProblem("its lower bound is NaN".into()));
-        }
-        self.lower_bound = lower_bound.max(0.0);
+        self.raise_bound(problem.lower_bound(workspace)?)?;
         if self.lower_bound.is_infinite() {
             return Ok(());
         }

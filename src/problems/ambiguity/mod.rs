@@ -1,14 +1,15 @@
 //! The distance to ambiguity of spectral clustering.
 
+mod bounds;
 mod cuts;
 mod error;
 mod laplacian;
 mod low_spectrum;
-mod lower_bound;
+
 mod min_cut;
 mod model;
 mod problem;
-mod sets;
+
 mod size;
 mod starts;
 mod verdict;
@@ -68,6 +69,7 @@ pub struct Ambiguity {
     model: Arc<OnceLock<Model>>,
     cut: OnceLock<cuts::LeastCut>,
     catalogue: OnceLock<Arc<starts::Catalogue>>,
+    near_linear_bound: OnceLock<f64>,
 }
 
 impl fmt::Debug for Ambiguity {
@@ -92,7 +94,7 @@ impl Ambiguity {
         if heaviest > 1e290 || (heaviest > 0.0 && heaviest < 1e-290) {
             return Err(AmbiguityError::ExtremeWeights { heaviest });
         }
-        let (laplacian, norm, free, model, cut, catalogue) = Default::default();
+        let (laplacian, norm, free, model, cut, catalogue, near_linear_bound) = Default::default();
         Ok(Self {
             graph: graph.clone(),
             k,
@@ -103,6 +105,7 @@ impl Ambiguity {
             model,
             cut,
             catalogue,
+            near_linear_bound,
         })
     }
 
@@ -188,8 +191,8 @@ impl Ambiguity {
     }
 
     fn afresh(self) -> Self {
-        let (model, cut, catalogue) = Default::default();
-        Self { model, cut, catalogue, ..self }
+        let (model, cut, catalogue, near_linear_bound) = Default::default();
+        Self { model, cut, catalogue, near_linear_bound, ..self }
     }
 
     fn model(&self) -> &Model {

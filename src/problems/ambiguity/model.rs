@@ -35,6 +35,9 @@ pub(super) struct Model {
     /// The least value of each weight, if normalized.
     floors: Vec<f64>,
     pub input: OnceLock<Input>,
+    /// More of the input's eigenpairs, for the starts and the bound.
+    pub wide: OnceLock<Spectrum>,
+    pub bounding: super::bounds::Shared,
 }
 
 /// The eigensolve of the unchanged graph.
@@ -100,6 +103,8 @@ impl Model {
             bounds,
             floors,
             input,
+            wide: OnceLock::new(),
+            bounding: Default::default(),
         }
     }
 
@@ -229,6 +234,18 @@ impl Model {
             vector
         };
         Ok(((0..count).map(value).collect(), (0..count).map(vector).collect()))
+    }
+}
+
+/// The cell's value. It is computed outside the lock, which a thread that waits for others' tasks
+/// must not hold.
+pub(super) fn shared<T>(
+    cell: &OnceLock<T>,
+    compute: impl FnOnce() -> Result<T, Error>,
+) -> Result<&T, Error> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => compute().map(|value| cell.get_or_init(|| value)),
     }
 }
 

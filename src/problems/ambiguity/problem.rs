@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::Ambiguity;
-use super::model::{Input, Weights};
+use super::model::{Input, Weights, shared};
 use crate::linalg::eigen::{Eigensolver, Request, Spectrum};
 use crate::nearness::{
     Bounds, Budget, Equations, Error, Metric, Multipliers, Problem, StartRequest, Units, Workspace,
@@ -16,6 +16,11 @@ const UNRESOLVED: f64 = 1e-12;
 /// After this many evaluations, so many neighbours on each side of the pair enter the model.
 const CROWDED_AFTER: u64 = 16;
 const NEIGHBOURS: usize = 3;
+
+/// The wide spectrum has at least this many eigenpairs after the last k.
+const WIDE_REACH: usize = 6;
+/// It leaves out the null vectors of a graph with more components.
+const MOST_NULL_VECTORS: usize = 64;
 
 /// One trajectory's eigensolver and its latest result.
 #[derive(Default)]
@@ -39,22 +44,53 @@ impl Ambiguity {
     /// The input's eigenpairs, from the last null vector up to a little past the family's pairs.
     pub(super) fn input(&self, workspace: &Workspace) -> Result<&Input, Error> {
         let model = self.model();
-        if let Some(input) = model.input.get() {
-            return Ok(input);
-        }
-        // Solved outside the lock, which a thread that waits for others' tasks must not hold.
-        let (first, last) = (model.first_eigenpair(), *self.family.end());
-        let (window, focus) =
-            (first..(last + 2).min(model.order()), first.max(self.family.start() - 1)..last + 1);
-        let mut solver = Eigensolver::default();
-        let spectrum = Arc::new(model.solve_fully(
-            &mut solver,
-            &model.changed(&[]),
-            window,
-            focus,
-            &workspace.stop,
-        )?);
-        Ok(model.input.get_or_init(|| Input { spectrum, warm: solver.warm }))
+        shared(&model.input, || {
+            let (first, last) = (model.first_eigenpair(), *self.family.end());
+            let window = first..(last + 2).min(model.order());
+            let focus = first.max(self.family.start() - 1)..last + 1;
+            let (mut solver, weights) = (Eigensolver::default(), model.changed(&[]));
+            let spectrum =
+                model.solve_fully(&mut solver, &weights, window, focus, &workspace.stop)?;
+            Ok(Input { spectrum: Arc::new(spectrum), warm: solver.warm })
+        })
+    }
+
+    /// The input's eigenpairs up to well past the family's pairs, to about five digits.
+    pub(super) fn wide_spectrum(&self, workspace: &Workspace) -> Result<&Spectrum, Error> {
+        let (model, input) = (self.model(), self.input(workspace)?);
+        shared(&model.wide, || {
+            let (last, known, stop) =
+                (*self.family.end(), model.structure.nullity, &workspace.stop);
+            let end = model.structure.comfortable_end(last + WIDE_REACH).min(model.order());
+            let first = if known <= MOST_NULL_VECTORS { 0 } else { model.first_eigenpair() };
+            let request = Request {
+                window: first..end,
+                focus: model.first_eigenpair()..end,
+                gap_share: 0.0,
+                errors: [(1e-5 * input.spectrum.value(last)).max(1e-15 * model.scale); 2],
+                stop: &|| stop.is_due(),
+            };
+            let mut solver = Eigensolver::from(input.warm.clone());
+            Ok(solver.solve(&model.structure, model.changed(&[]).pencil(), &request)?)
+        })
+    }
+
+    /// Whether λₖ is 0 whatever the weights, so that the pair can only meet there.
+    pub(super) fn is_pinned(&self) -> bool {
+        self.k == self.model().structure.nullity
+    }
+
+    /// About a second's worth on a small graph, and a few trajectories on the largest.
+    pub(crate) fn affordable_evaluations(&self) -> f64 {
+        5e6 / self.evaluation_cost().sqrt()
+    }
+
+    /// A rough count of the multiplications in one evaluation and its step.
+    pub(super) fn evaluation_cost(&self) -> f64 {
+        let model = self.model();
+        let step =
+            if model.has_curved_size() { 3000.0 } else { 300.0 } * model.weights.len() as f64;
+        model.structure.cost(self.k + 2) + step
     }
 
     pub(super) fn gap_in(&self, spectrum: &Spectrum) -> f64 {
@@ -86,10 +122,7 @@ impl Ambiguity {
             errors: [0.1 * tolerance, accuracy],
             stop: &|| stop.is_due(),
         };
-        let solver = workspace
-            .state::<Tracker>()
-            .solver
-            .get_or_insert_with(|| Eigensolver::from(input.warm.clone()));
+        let solver = warm_solver(input, workspace);
         Ok(match confirm {
             true => {
                 solver.solve_confirmed(&model.structure, weights.pencil(), &request, tolerance)?
@@ -98,12 +131,34 @@ impl Ambiguity {
         })
     }
 
+    /// The same for other eigenpairs than the pair, each to within `error`.
+    pub(super) fn track_window(
+        &self,
+        weights: &Weights,
+        window: Range<usize>,
+        error: f64,
+        workspace: &mut Workspace,
+    ) -> Result<Spectrum, Error> {
+        let (input, stop) = (self.input(workspace)?, workspace.stop.clone());
+        let (focus, errors) = (window.clone(), [error; 2]);
+        let request = Request { window, focus, gap_share: 0.0, errors, stop: &|| stop.is_due() };
+        Ok(warm_solver(input, workspace).solve(
+            &self.model().structure,
+            weights.pencil(),
+            &request,
+        )?)
+    }
+
     /// The most that a witness's gap may be, given the input's.
     pub(super) fn allowed_gap(&self, initial: f64) -> f64 {
         let model = self.model();
         let rounding = if model.normalized { 3e-11 } else { 3e-13 };
         (1e-6 * initial).max(rounding * model.scale).min(1e-9 * model.scale)
     }
+}
+
+fn warm_solver<'a>(input: &Input, workspace: &'a mut Workspace) -> &'a mut Eigensolver {
+    workspace.state::<Tracker>().solver.get_or_insert_with(|| Eigensolver::from(input.warm.clone()))
 }
 
 /// A neighbour's coupling to the vector of the pair that the multipliers single out. Turning the
@@ -220,18 +275,19 @@ impl Problem for Ambiguity {
         if self.is_trivial() { Ok(None) } else { self.propose(request, workspace).map(Some) }
     }
 
-    /// About a second on a small graph, and a few trajectories on the largest.
     fn search_budget(&self) -> Budget {
         let model = self.model();
-        let step =
-            if model.has_curved_size() { 3000.0 } else { 300.0 } * model.weights.len() as f64;
-        let cost = model.structure.cost(self.k + 2) + step;
-        let budget = Budget::evaluations((5e6 / cost.sqrt()).clamp(60.0, 3000.0) as u64);
+        let evaluations = self.affordable_evaluations().clamp(60.0, 3000.0) as u64;
+        let budget = Budget::evaluations(evaluations).screened(super::starts::PERIOD);
         if model.order() + model.weights.len() > 300_000 { budget.sequential() } else { budget }
     }
 
     fn lower_bound(&self, workspace: &mut Workspace) -> Result<f64, Error> {
-        if self.is_trivial() { Ok(0.0) } else { self.best_lower_bound(workspace) }
+        if self.is_trivial() { Ok(0.0) } else { self.elementary_bound(workspace) }
+    }
+
+    fn tighter_bound(&self, evaluations: u64, workspace: &mut Workspace) -> Result<f64, Error> {
+        self.resolvent_bound(evaluations, workspace)
     }
 
     fn known_witness(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {

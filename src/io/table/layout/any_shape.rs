@@ -12,9 +12,14 @@ impl Layout {
     /// writes them, or stand beside an empty corner or text.
     pub(crate) fn of_any_shape(table: &Table) -> Result<Self> {
         let first = &table.sample[0];
-        let mut body = table.sample[1..].iter().flat_map(Row::cells);
+        let body = &table.sample[1..];
         let from_zero = counts_from(&first.cells().collect::<Vec<_>>(), 0);
-        let numbered = from_zero && first.width() > 1 && body.any(|cell| cell.contains('.'));
+        // pandas writes every cell of a column of floats as one.
+        let is_float = |column| body.iter().all(|row| row.get(column).contains(['.', 'e']));
+        let numbered =
+            from_zero && first.width() > 1 && !body.is_empty() && (0..first.width()).any(is_float);
+        // A companion matrix of order 2 begins with 0 and 1, and nobody stores a frame of one row.
+        let is_frame = numbered && body.len() > 1;
         let names_rows = table.is_text(0, 1);
         let is_corner = first.get(0).is_empty() && (names_rows || table.has_row_numbers(1));
         let has_corner = is_corner || table.has_row_names(first);
@@ -26,7 +31,7 @@ impl Layout {
         };
         let square = Self::square(table)?.filter(|layout| match layout.labels {
             Labels::Matching => true,
-            Labels::None => !numbered,
+            Labels::None => !is_frame,
             _ if layout.size() < layout.width => {
                 (has_corner || names_rows) && (layout.has_header || !has_header)
             }

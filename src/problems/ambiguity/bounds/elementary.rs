@@ -1,9 +1,9 @@
-//! Lower bounds on the distance. `docs/method.md` proves each.
+//! The bounds that cost nothing beyond the input's eigensolve: from the gap, the energy and cuts.
 
 use std::f64::consts::SQRT_2;
 
-use super::model::Model;
-use super::{Ambiguity, Norm};
+use super::super::model::Model;
+use super::super::{Ambiguity, Norm};
 use crate::linalg::eigen::Spectrum;
 use crate::nearness::{Error, Workspace};
 
@@ -11,14 +11,17 @@ use crate::nearness::{Error, Workspace};
 const THRESHOLDS: i32 = 8;
 
 impl Ambiguity {
-    pub(super) fn best_lower_bound(&self, workspace: &Workspace) -> Result<f64, Error> {
+    pub(in crate::problems::ambiguity) fn elementary_bound(
+        &self,
+        workspace: &Workspace,
+    ) -> Result<f64, Error> {
         let (model, spectrum) = (self.model(), &self.input(workspace)?.spectrum);
         if model.edge_of.is_empty() {
             return Ok(f64::INFINITY);
         }
         // Each eigenvalue moves inward by more than the eigensolver's error.
         let margin = (1e-7 * self.gap_in(spectrum)).max(1e-14 * model.scale);
-        let pinned = self.k == model.structure.nullity;
+        let pinned = self.is_pinned();
         let low = if pinned { 0.0 } else { spectrum.value(self.k - 1).max(0.0) + margin };
         let high = (spectrum.value(self.k) - margin).max(low);
         let on_laplacian = if pinned { high } else { (high - low) / SQRT_2 };

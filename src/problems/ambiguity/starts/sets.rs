@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::Norm;
-use super::model::Model;
+use super::super::Norm;
+use super::super::model::Model;
 use crate::linalg::vector::{ascending, scrambled};
 
 /// Vertices from which sets are grown, and the most that one grows to.
@@ -17,8 +17,8 @@ const CUTS_PER_SWEEP: usize = 6;
 pub(super) struct Boundary {
     pub mass: f64,
     pub vertices: usize,
-    free: f64,
-    fixed: f64,
+    pub free: f64,
+    pub fixed: f64,
     free_squares: f64,
     /// A sum of the members' hashes, which names the set.
     key: u64,
