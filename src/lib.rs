@@ -24,8 +24,10 @@
 //! | cluster, with a verdict | [`clustering::Recommender`] |
 //! | compare the distances of several k | [`clustering::Selector`] |
 //! | pick a strategy, a limit or an observer | [`Solver`] |
-//! | solve another built-in problem | [`problems`] |
-//! | add a problem | [`Problem`] |
+//! | join a structure and a target | [`Nearness`], [`structures`], [`targets`] |
+//! | find a correlation matrix, or run another subcommand | [`options::MatrixOptions`] |
+//! | add a target | [`targets::Target`], [`spectral`] |
+//! | add a problem with variables of its own | [`Problem`] |
 //! | add an integrator | [`integrators::Integrator`] |
 //! | read and write files | [`io`] |
 

@@ -109,9 +109,9 @@ impl Recommender {
 
     /// Clusters, and judges.
     ///
-    /// Unless the solver has another effort than 1, its search is short: one start, at most 100 steps and tolerances of
-    /// 0.05, wherever it leaves those open. Its time limit ends the search, but not the eigensolve
-    /// that the clusters need.
+    /// Unless the solver has another effort than 1, its search is short: one start, at most 100
+    /// steps and tolerances of 0.05, wherever it leaves those open. Its time limit ends the search,
+    /// but not the eigensolve that the clusters need.
     ///
     /// # Errors
     ///
