@@ -77,6 +77,10 @@ const LONG_STEP: f64 = 0.3;
 const NEAR_REST: f64 = 0.05;
 /// A floor under the damping that is lower than this no longer shortens a step noticeably.
 const FADED_FLOOR: f64 = 0.05;
+/// Below this share of the radius, the ball no longer restrains a step whose slope has faded, and
+/// one such step can tear a mesh apart. So there the multipliers may grow by this factor at most.
+const WELL_INSIDE: f64 = 0.7;
+const INSIDE_GROWTH: f64 = 4.0;
 /// The next step is about as long as the last, and its solves need two digits beyond that.
 const SOLVE_SHARE: f64 = 0.02;
 const SOLVE_RANGE: [f64; 2] = [1e-7, 3e-3];
@@ -148,9 +152,7 @@ impl Integrator for Implicit {
             memory.impose(flow, from, duration);
         }
         memory.record(flow, from, self.history);
-        // More damping must shorten the step, not call up multipliers that make up for it.
-        let mut limit =
-            if memory.floor > FADED_FLOOR { 2.0 * memory.merit_weight } else { f64::INFINITY };
+        let mut limit = memory.multiplier_limit(from.size() / flow.radius());
         for rejected in 0..self.max_rejections {
             let trial = self.attempt(flow, from, memory, limit, rejected)?;
             if memory.accepts(&trial, flow.accuracy()) || is_easily_mended(from, &trial) {
@@ -283,6 +285,18 @@ impl Memory {
             self.damping = self.merit_weight / (duration * flow.damping_unit(from));
             self.floor = 0.0;
             self.latest_step = Some(0.0);
+        }
+    }
+
+    /// For a step from a point at this share of the radius.
+    fn multiplier_limit(&self, depth: f64) -> f64 {
+        if self.floor > FADED_FLOOR {
+            // More damping must shorten the step, not call up multipliers that make up for it.
+            2.0 * self.merit_weight
+        } else if depth < WELL_INSIDE && self.latest_step.is_some() {
+            INSIDE_GROWTH * self.merit_weight
+        } else {
+            f64::INFINITY
         }
     }
 

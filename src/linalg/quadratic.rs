@@ -10,8 +10,10 @@ use super::vector::{axpy, dot};
 /// After this many changes of the active set it only grows, which ends any cycle.
 const FREE_CHANGES: usize = 12;
 pub(crate) const MAX_CHANGES: usize = 40;
-/// The least softness of the equations, relative to their squared length.
+/// The least softness of the equations, relative to their squared length on the free variables.
 const LEAST_SOFTNESS: f64 = 1e-11;
+/// That length counts as at least this share of the whole. At a cut nearly all of it is held.
+const LEAST_FREE_SHARE: f64 = 1e-4;
 
 /// A term (residual + gradient·Δ)² / (2 softness).
 #[derive(Clone, Copy)]
@@ -104,12 +106,12 @@ impl<'a> Program<'a> {
         scratch.sides.extend(self.x.iter().enumerate().map(|(i, &x)| self.side_of(i, x)));
         let equations = self.rows.iter().filter(|row| row.softness.is_none());
         let square = equations.map(|row| self.metric.dual_square(row.gradient)).fold(0.0, f64::max);
-        let least_softness = (LEAST_SOFTNESS * square / self.damping).max(1e-290);
+        let least_square = (LEAST_FREE_SHARE * square / self.damping).max(1e-280);
         let mut changes = 0;
         loop {
             self.solve_face(scratch);
             let (multipliers, length) =
-                Face::new(self, &scratch.columns).best_multipliers(least_softness);
+                Face::new(self, &scratch.columns).best_multipliers(least_square);
             let (step, responses) = scratch.columns.split_at_mut(1);
             for (response, multiplier) in responses.iter().zip(&multipliers) {
                 axpy(&mut step[0], -multiplier, response);
@@ -272,15 +274,18 @@ impl<'a> Face<'a> {
     }
 
     /// The multipliers at the least softness that respects the limits, and the step's length.
-    fn best_multipliers(mut self, least_softness: f64) -> (Vec<f64>, f64) {
+    fn best_multipliers(mut self, least_square: f64) -> (Vec<f64>, f64) {
         let program = self.program;
         if program.rows.is_empty() {
             return (Vec::new(), self.gram[0].max(0.0).sqrt());
         }
-        let mut low = least_softness;
+        let width = self.pulls.len();
+        let equations = (0..program.rows.len()).filter(|&row| program.rows[row].softness.is_none());
+        let squares = equations.map(|row| self.system[row * width + row]);
+        let mut low = LEAST_SOFTNESS * squares.fold(least_square, f64::max);
         let (fits, mut square) = self.attempt(low);
         if !fits {
-            let mut high = low * 1e26;
+            let mut high = low * 1e30;
             for _ in 0..46 {
                 let middle = low.sqrt() * high.sqrt();
                 if self.attempt(middle).0 { high = middle } else { low = middle }

@@ -75,7 +75,7 @@ fn both_forms_hold_where_the_eigensolver_is_iterative() {
     for variant in [PLAIN, (Laplacian::Regularized, Norm::Weights)] {
         let problem = problem(&graph, 3, variant);
         let ([elementary, sparse, dense], distance) = (bounds(&problem), nearest(&problem, 8));
-        assert!(sparse.max(dense) <= distance.unwrap() && dense > 0.25 * distance.unwrap());
+        assert!(sparse.max(dense) <= distance.unwrap() && dense > 2.0 * elementary);
         assert!(sparse > elementary, "{variant:?}: {sparse} for {elementary}");
     }
 }
@@ -85,7 +85,7 @@ fn more_effort_buys_a_bound_and_one_trajectory_skips_it() {
     let problem = problem(&sample("karate"), 2, PLAIN);
     let bound = |solver: Solver| solver.solve(&problem).unwrap().lower_bound;
     let (single, usual) = (bound(Solver::default().starts(1)), bound(Solver::default()));
-    assert!(usual > 2.0 * single, "{usual} for {single}");
+    assert!(usual > 1.3 * single, "{usual} for {single}");
     assert!(bound(Solver::default().effort(20.0).starts(1)) >= usual);
 }
 

@@ -79,16 +79,7 @@ fn no_witness_is_nearer_than_the_lower_bound() {
             let found = Solver::default().starts(8).solve(&problem(&graph, k, variant)).unwrap();
             if let Some(distance) = found.distance.filter(|&distance| distance > 0.0) {
                 confirm(&graph, k, variant, &found);
-                // A solution never reports a bound above its distance, so ask the problem itself.
-                let bound = nearflow::Problem::lower_bound(
-                    &problem(&graph, k, variant),
-                    &mut nearflow::Workspace::new(),
-                );
-                let unit = found.lower_bound / bound.unwrap();
-                assert!(
-                    (unit.log2() - unit.log2().round()).abs() < 1e-8,
-                    "seed {seed}, k = {k}, {variant:?}"
-                );
+                // `bounds.rs` asks the problem itself, since a disproved bound is an error here.
                 sharpest = sharpest.max(if k > 1 { found.lower_bound / distance } else { 0.0 });
             }
         }

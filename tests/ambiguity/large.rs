@@ -81,6 +81,18 @@ fn the_lower_bound_on_a_mesh_does_not_vanish_with_the_gap() {
 }
 
 #[test]
+fn one_trajectory_does_not_tear_a_mesh_apart() {
+    let graph = grid(50, 21);
+    for pace in [0.7, 1.1, 1.3] {
+        let weight = |edge| 1.0 + 0.3 * (pace * edge as f64).sin();
+        let weights: Vec<f64> = (0..graph.edge_count()).map(weight).collect();
+        let problem = problem(&graph.with_weights(&weights).unwrap(), 2, PLAIN);
+        let found = Solver::default().starts(1).solve(&problem).unwrap();
+        assert!(found.status == Status::Converged && found.distance < Some(12.0), "{pace}");
+    }
+}
+
+#[test]
 fn every_variant_converges_on_a_mesh_in_few_eigensolves() {
     let graph = grid(50, 21);
     let uneven: Vec<f64> =

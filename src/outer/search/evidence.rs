@@ -12,12 +12,13 @@ const AGREEING_KINDS: usize = 4;
 /// The share of the budget that may pass without a nearer witness, for each unit by which the
 /// distance over the lower bound exceeds 1: where the kinds agree, and where they do not. Late
 /// finds are rare, and nearly all come where the bracket is wide.
-const PATIENCE: [f64; 2] = [0.25, 0.4];
+const PATIENCE: [f64; 2] = [0.18, 0.4];
 const MOST_PATIENCE: f64 = 0.25;
-/// Long trajectories must not use up the patience before each kind has had a turn. That is waived
-/// in proportion where the budget is below this, or the bracket narrower than this.
-const AMPLE_BUDGET: f64 = 600.0;
-const WIDE_BRACKET: f64 = 0.01;
+/// Long trajectories must not use up the patience before each kind has had its turns. That is waived
+/// in proportion where the budget is below `AMPLE_BUDGET`, or the bracket narrower than `WIDE_BRACKET`.
+const TURNS: f64 = 1.5;
+const AMPLE_BUDGET: f64 = 900.0;
+const WIDE_BRACKET: f64 = 0.015;
 
 /// What the starts since the best witness last improved have shown.
 #[derive(Default)]
@@ -60,7 +61,7 @@ impl Evidence {
         agreeing.dedup();
         let (width, budget) = (best / bound - AGREEMENT, budget.evaluations as f64 * effort);
         let patience = PATIENCE[usize::from(agreeing.len() < AGREEING_KINDS)] * width;
-        let turns = (budget / AMPLE_BUDGET).min(1.0) * (width / WIDE_BRACKET).min(1.0);
+        let turns = TURNS * (budget / AMPLE_BUDGET).min(1.0) * (width / WIDE_BRACKET).min(1.0);
         self.fruitless_evaluations as f64 >= patience.min(MOST_PATIENCE) * budget
             && self.fruitless_starts as f64 > turns * kinds as f64
     }
