@@ -78,7 +78,9 @@ def hdbscan(points: np.ndarray) -> np.ndarray:
     """Its noise joins the nearest cluster, since nearflow labels every point."""
     labels = HDBSCAN(min_cluster_size=max(5, len(points) // 60), copy=True).fit_predict(points)
     kept = labels >= 0
-    return labels[kept][pairwise_distances_argmin(points, points[kept])] if kept.any() else labels
+    if kept.any():
+        labels = labels[kept][pairwise_distances_argmin(points, points[kept])]
+    return np.asarray(labels)
 
 
 def leiden(data: Any) -> np.ndarray:
@@ -95,9 +97,8 @@ def leiden(data: Any) -> np.ndarray:
 
 def judge(case: Case, command: list[str], peer: str, given_k: bool) -> Outcome:
     def score(labels: np.ndarray) -> float:
-        return max(
-            adjusted_rand_score(true[true > 0], labels[true > 0]) for true in case.labellings
-        )
+        scores = (adjusted_rand_score(true[true > 0], labels[true > 0]) for true in case.labellings)
+        return float(max(scores))
 
     classes = case.labellings.max(axis=1).astype(int)
     found, standardized = cluster(case.data, [*command, *["-k", str(classes[0])] * given_k])

@@ -110,5 +110,5 @@ def shipped() -> dict[str, Table]:
 def noise(size: int, seed: int) -> list[np.ndarray]:
     """Tables without clusters: normal and uniform points in 2, 5 and 100 dimensions."""
     random = np.random.default_rng([seed, size])
-    draws = [random.standard_normal, random.random]
+    draws: list[Callable[..., np.ndarray]] = [random.standard_normal, random.random]
     return [draw((size, dimension)) for draw in draws for dimension in (2, 5, 100)]

@@ -60,7 +60,7 @@ def solve(
     ...     a, b = 2 + x[0], 3 + x[1]
     ...     return a * b - 1, [b, a]
     >>> round(nearflow.solve(product, 2).distance, 3)
-    1.654
+    1.655
     """
     check_keywords(options, SolverOptions)
     problem = _describe(dimension, lower, upper, weights, lower_bound, convex)

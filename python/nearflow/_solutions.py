@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import aslinearoperator
 
 from ._packing import Kind, Packed, restore, unpack
-from ._results import _short, _Stored
+from ._results import _Stored, short
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -92,8 +92,8 @@ class Solution(_Stored):
 
     def __repr__(self) -> str:
         return (
-            f"Solution(distance={_short(self.distance)}, "
-            f"lower_bound={_short(self.lower_bound)}, status={self.status!r})"
+            f"Solution(distance={short(self.distance)}, "
+            f"lower_bound={short(self.lower_bound)}, status={self.status!r})"
         )
 
 

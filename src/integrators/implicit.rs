@@ -204,6 +204,7 @@ impl Integrator for Implicit {
 }
 
 impl Implicit {
+    #[allow(clippy::field_reassign_with_default, reason = "other crates cannot name every field")]
     fn attempt(
         &self,
         flow: &mut Flow<'_>,

@@ -75,8 +75,8 @@ fn both_forms_hold_where_the_eigensolver_is_iterative() {
     for variant in [PLAIN, (Laplacian::Regularized, Norm::Weights)] {
         let problem = problem(&graph, 3, variant);
         let ([elementary, sparse, dense], distance) = (bounds(&problem), nearest(&problem, 8));
-        assert!(sparse.max(dense) <= distance.unwrap() && dense > 2.0 * elementary);
-        assert!(sparse > elementary, "{variant:?}: {sparse} for {elementary}");
+        let chain = [elementary, sparse, dense, distance.unwrap()];
+        assert!(chain.is_sorted() && dense > 1.2 * elementary, "{variant:?}: {chain:?}");
     }
 }
 

@@ -214,7 +214,8 @@ impl Target for Stable {
         site: &mut Site<'_>,
     ) -> Result<Option<Residuals>, Error> {
         let order = input.shape().0;
-        let best = request.certificate.filter(|_| request.index >= 6 && request.index % 4 != 0);
+        let best =
+            request.certificate.filter(|_| request.index >= 6 && !request.index.is_multiple_of(4));
         let chosen = if self.by_rows(input, site) {
             // From a nearly even v, to one that orders the rows strictly.
             let noise = Split::scrambled(order, 1, request.seed)
@@ -228,6 +229,6 @@ impl Target for Stable {
         };
         *site.state() = Chosen(Some(chosen));
         // Under a structure, the input's own nearest stable matrices lead to few of the minima.
-        Ok((!is_structured(site) || request.index % 3 == 0).then(Residuals::new))
+        Ok((!is_structured(site) || request.index.is_multiple_of(3)).then(Residuals::new))
     }
 }
