@@ -28,6 +28,9 @@ const MAX_WEIGHT_CHANGES: usize = 30;
 /// One stall may just be a minimum, and a second a radius that hardly grew.
 const MAX_STALLS: usize = 2;
 
+/// A point is a near miss if Newton's step from it is under this share of its size.
+const NEAR_MISS: f64 = 2e-3;
+
 /// A flow, and where its integrator has got to.
 pub(super) struct Descent<'a> {
     pub solver: &'a Solver,
@@ -37,6 +40,8 @@ pub(super) struct Descent<'a> {
     pub point: Point,
     /// The last point with a slope, while the flow is where F has none.
     pub last_sloped: Option<Point>,
+    /// The near miss with the nearest root by Newton's step: that root's size, and the point.
+    near_miss: Option<(f64, Vec<f64>)>,
     /// The latest positive multiplier κ of the norm constraint.
     pub multiplier: f64,
     /// The integrator's own estimate of the way left to rest, over ε.
@@ -69,6 +74,7 @@ impl<'a> Descent<'a> {
             flow,
             point: origin.point.clone(),
             last_sloped: None,
+            near_miss: None,
             multiplier: 0.0,
             residual: f64::INFINITY,
             work: Work::default(),
@@ -161,8 +167,28 @@ impl<'a> Descent<'a> {
         if estimate.multiplier > 0.0 {
             self.multiplier = estimate.multiplier;
         }
+        self.note_near_miss();
         self.history.push([0.5 * self.point.size.powi(2), self.point.value()]);
         self.report(Stage::Step);
+        Ok(true)
+    }
+
+    fn note_near_miss(&mut self) {
+        let size = self.point.size;
+        let step = self.point.value() / (self.multiplier * size);
+        let is_nearest = self.near_miss.as_ref().is_none_or(|(root, _)| size + step < *root);
+        if (0.0..NEAR_MISS * size).contains(&step) && is_nearest {
+            self.near_miss = Some((size + step, self.point.x.clone()));
+        }
+    }
+
+    /// The flow can bounce off a corner that its model lacks. Goes back to where it came nearest,
+    /// if the root there is below this size.
+    pub fn return_to_near_miss(&mut self, below: f64) -> Result<bool, Error> {
+        let Some((_, x)) = self.near_miss.take().filter(|(root, _)| *root < below) else {
+            return Ok(false);
+        };
+        self.point = self.flow.evaluate(x)?;
         Ok(true)
     }
 

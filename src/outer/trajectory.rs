@@ -54,7 +54,11 @@ impl Descent<'_> {
             if !(radius > 0.0 && radius.is_finite()) {
                 break;
             }
-            let arrival = self.find_root(radius, interest.limit, &mut bracket)?;
+            let mut arrival = self.find_root(radius, interest.limit, &mut bracket)?;
+            let gave_up = matches!(arrival, Arrival::BeyondLimit | Arrival::Stalled);
+            if gave_up && self.return_to_near_miss(interest.verify_below)? {
+                arrival = Arrival::NearRoot;
+            }
             match arrival {
                 Arrival::BeyondLimit => return Ok(Ending::BeyondLimit),
                 Arrival::Receding => break,
