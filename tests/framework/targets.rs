@@ -372,3 +372,12 @@ fn fixed_correlations_that_contradict_each_other_are_infeasible() {
         Nearness::correlation(&(&matrix * 2.0), Structure::all().fixed(&fixed), 0.0).unwrap_err();
     assert!(error.to_string().contains("fixed at 2"));
 }
+
+#[test]
+fn a_companion_matrix_is_stabilized_at_a_corner() {
+    // No coefficient of a stable polynomial is negative, so the nearest to s³ − 3s² − 2s − 1 is s³.
+    let matrix = dmatrix![0.0, 1.0, 0.0; 0.0, 0.0, 1.0; 1.0, 2.0, 3.0];
+    let last_row = DMatrix::from_fn(3, 3, |row, _| f64::from(row == 2));
+    let (_, solution) = found(&matrix, Structure::all().mask(&last_row), Stable::default());
+    assert_distance(&solution, 14f64.sqrt(), Status::Converged);
+}
