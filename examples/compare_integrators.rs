@@ -52,7 +52,8 @@ fn main() -> Result<()> {
 }
 
 fn matrix_case(name: &str, files: &[String]) -> Result<Case> {
-    let matrices = files.iter().map(|file| Ok(read_matrix(file)?.0)).collect::<Result<Vec<_>>>()?;
+    let matrices =
+        files.iter().map(|file| Ok(read_matrix(file)?.into_value())).collect::<Result<Vec<_>>>()?;
     let options = MatrixOptions::default();
     let problem = match (name, &matrices[..]) {
         ("correlation", [matrix]) => options.correlation(matrix, 0.0),

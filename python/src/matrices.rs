@@ -70,8 +70,9 @@ impl Matrix {
     #[staticmethod]
     fn read(py: Python<'_>, path: PathBuf) -> PyResult<(Self, Vec<String>)> {
         job::run(py, Some(1), move |_| {
-            let (matrix, notes) = nearflow::options::read_matrix(&path).map_err(bad_input)?;
-            Ok((Self(matrix), notes))
+            let reading = nearflow::options::read_matrix(&path).map_err(bad_input)?;
+            let notes = reading.notes().to_vec();
+            Ok((Self(reading.into_value()), notes))
         })
     }
 }

@@ -41,6 +41,6 @@ pub use table::Column;
 pub use text::names::terminal_safe;
 pub use write::atomic::{check_output, write_atomically};
 pub use write::clusters::write_clusters;
-pub use write::matrix::{write_matrix, write_sparse_matrix};
+pub use write::matrix::{write_labelled_matrix, write_matrix, write_sparse_matrix};
 pub use write::output_note;
 pub use write::witness::write_witness;

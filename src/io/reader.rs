@@ -11,12 +11,23 @@ pub struct Reading<T> {
     value: T,
     format: Format,
     notes: Vec<String>,
+    pub(super) labels: Vec<String>,
 }
 
 impl<T> Reading<T> {
     pub(crate) fn new(value: T, format: Format, notes: &[String]) -> Self {
         let notes = notes.iter().map(|note| terminal_safe(note).into_owned()).collect();
-        Self { value, format, notes }
+        Self { value, format, notes, labels: Vec::new() }
+    }
+
+    pub(crate) fn map<U>(self, convert: impl FnOnce(T) -> U) -> Reading<U> {
+        let Self { value, format, notes, labels } = self;
+        Reading { value: convert(value), format, notes, labels }
+    }
+
+    /// The labels of a square matrix's rows, if it came from a table that has them. Else empty.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
     }
 
     /// What the file held.

@@ -10,16 +10,12 @@ use crate::targets::{Singular, Stable, Time, Uncontrollable, Unstable};
 
 /// Reads a matrix of any shape for a problem, with the notes on reading it. It is sparse only if it
 /// has over a million entries and three quarters of them are 0, and so then is its witness.
-pub fn read_matrix(path: impl AsRef<Path>) -> Result<(Matrix, Vec<String>), io::Error> {
-    let reading = io::read_sparse_matrix(path)?;
-    let notes = reading.notes().to_vec();
-    let sparse = reading.into_value();
-    let is_dense =
-        sparse.nrows().saturating_mul(sparse.ncols()) <= (4 * sparse.nnz()).max(1_000_000);
-    Ok((
-        if is_dense { Matrix::from(&DMatrix::from(&sparse)) } else { Matrix::from(&sparse) },
-        notes,
-    ))
+pub fn read_matrix(path: impl AsRef<Path>) -> Result<io::Reading<Matrix>, io::Error> {
+    Ok(io::read_sparse_matrix(path)?.map(|sparse| {
+        let entries = sparse.nrows().saturating_mul(sparse.ncols());
+        let is_dense = entries <= (4 * sparse.nnz()).max(1_000_000);
+        if is_dense { Matrix::from(&DMatrix::from(&sparse)) } else { Matrix::from(&sparse) }
+    }))
 }
 
 /// The entries that change together.

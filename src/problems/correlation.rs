@@ -77,6 +77,10 @@ fn correlation(
     }
     if (&given - given.transpose()).amax() > ROUNDING {
         notes.push("the matrix is made symmetric, which counts in the distance".into());
+        let is_empty = |side: DMatrix<f64>| (0..rows).all(|j| (0..j).all(|i| side[(i, j)] == 0.0));
+        if is_empty(given.clone()) || is_empty(given.transpose()) {
+            notes.push("one triangle is all 0, which halves every correlation; fill it in if it was only left out".into());
+        }
     }
     if !notes.is_empty() && structure.ties_entries() {
         return Err(MatrixError::unsuited(

@@ -84,6 +84,22 @@ fn the_witness_reads_back_at_distance_zero() {
 }
 
 #[test]
+fn correlations_keep_their_labels_and_are_not_matched_out_of_order() {
+    let folder = folder();
+    let write = |name, text| std::fs::write(folder.path().join(name), text).unwrap();
+    write("named.csv", ",=a,b c\n=a,1,2\nb c,2,1\n");
+    write("turned.csv", ",b c,=a\nb c,1,2\n=a,3,1\n");
+    write("lower.csv", ",a,b\na,1,\nb,0.5,1\n");
+    solve(&folder, "correlation named.csv --witness w.csv", 0);
+    let witness = read_matrix(folder.path().join("w.csv")).unwrap();
+    assert_eq!(witness.labels(), ["'=a", "b c"]);
+    assert_relative_eq!(witness.value()[(0, 1)].re, 1.0, epsilon = 1e-9);
+    let said = |arguments| String::from_utf8(run(&folder, arguments).stderr).unwrap();
+    assert!(said("correlation named.csv --entry-weights turned.csv").contains("another order"));
+    assert!(said("correlation lower.csv").contains("one triangle is all 0"));
+}
+
+#[test]
 fn the_json_names_the_eigenvalue_and_the_certificate_is_written() {
     let folder = folder();
     let record: serde_json::Value =

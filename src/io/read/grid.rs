@@ -39,7 +39,13 @@ pub(super) fn with_grid<T>(
         if want == Want::Square {
             side(rows, columns).map_err(|error| error.advise("give a square matrix"))?;
         }
-        Ok(Reading::new(read(grid, &mut notes)?, format, &notes))
+        let labels = match &grid {
+            Grid::Table(_, layout, _) if rows == columns => layout.names.clone(),
+            _ => Vec::new(),
+        };
+        let mut reading = Reading::new(read(grid, &mut notes)?, format, &notes);
+        reading.labels = labels;
+        Ok(reading)
     })
 }
 

@@ -5,9 +5,10 @@ use std::path::Path;
 use nalgebra::{ComplexField, DMatrix};
 use nalgebra_sparse::CsrMatrix;
 
-use super::{names_market, write_packed};
+use super::{check_count, names_market, write_packed};
 use crate::io::error::Result;
 use crate::io::source::extension;
+use crate::io::text::names::field;
 
 /// Writes a matrix of `f64` or `Complex<f64>`, of any shape, atomically, in digits that read back
 /// exactly.
@@ -19,6 +20,19 @@ pub fn write_matrix<T: ComplexField<RealField = f64> + Copy>(
     path: impl AsRef<Path>,
     matrix: &DMatrix<T>,
 ) -> Result<()> {
+    write_labelled_matrix(path, matrix, &[])
+}
+
+/// As [`write_matrix`]. A table gets these labels, if there are any, on its rows and its columns.
+pub fn write_labelled_matrix<T: ComplexField<RealField = f64> + Copy>(
+    path: impl AsRef<Path>,
+    matrix: &DMatrix<T>,
+    labels: &[String],
+) -> Result<()> {
+    if !labels.is_empty() {
+        check_count("labels", matrix.nrows(), labels.len())?;
+        check_count("labels", matrix.ncols(), labels.len())?;
+    }
     let path = path.as_ref();
     let complex = matrix.iter().any(|entry| entry.imaginary() != 0.0);
     write_packed(path, &mut |out| {
@@ -32,8 +46,13 @@ pub fn write_matrix<T: ComplexField<RealField = f64> + Copy>(
             });
         }
         let separator = if extension(path) == "csv" { "," } else { "\t" };
-        matrix.row_iter().try_for_each(|row| {
-            let cells: Vec<_> = row.iter().map(|entry| format!("{:?}", entry.real())).collect();
+        let labels: Vec<_> = labels.iter().map(|label| field(label).into_owned()).collect();
+        if !labels.is_empty() {
+            writeln!(out, "{separator}{}", labels.join(separator))?;
+        }
+        matrix.row_iter().enumerate().try_for_each(|(index, row)| {
+            let numbers = row.iter().map(|entry| format!("{:?}", entry.real()));
+            let cells: Vec<_> = labels.get(index).cloned().into_iter().chain(numbers).collect();
             writeln!(out, "{}", cells.join(separator))
         })
     })

@@ -134,7 +134,8 @@ pub struct Correlation {
 
 impl Correlation {
     pub fn run(self) -> Result {
-        let run = self.common.begin(&[&self.file], None, None)?;
+        let mut run = self.common.begin(&[&self.file], None, None)?;
+        run.keeps_labels = true;
         let problem = run.options.correlation(&run.matrices[0], self.floor)?;
         run.solve(&problem, "the length of the eigenvalues' shortfall")
     }

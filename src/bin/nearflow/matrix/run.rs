@@ -1,8 +1,11 @@
 //! What every matrix subcommand does: read, solve, write and print.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use nearflow::io::{check_output, write_matrix, write_sparse_matrix};
+use nearflow::io::{
+    Reading, check_output, write_labelled_matrix, write_matrix, write_sparse_matrix,
+};
 use nearflow::nalgebra::{Complex, DMatrix};
 use nearflow::options::{MatrixOptions, read_matrix};
 use nearflow::spectral::Matrix;
@@ -35,6 +38,9 @@ pub struct Run<'a> {
     common: &'a Common,
     solver: Solver,
     certificate: Option<&'a Path>,
+    /// Those of the first matrix.
+    labels: Vec<String>,
+    pub keeps_labels: bool,
     pub matrices: Vec<Matrix>,
     pub options: MatrixOptions,
 }
@@ -71,15 +77,35 @@ impl Common {
             check_output(path, inputs.iter().copied().chain(self.witness.as_deref()))?;
         }
         let solver = self.solver.build()?;
-        let matrices = files.iter().map(|path| self.read(path)).collect::<Result<_>>()?;
-        let options = self.structure.read(through, |path| self.read(path))?;
-        Ok(Run { common: self, solver, certificate, matrices, options })
+        let first = self.read(files[0], &[])?;
+        let labels = first.labels().to_vec();
+        let read = |path: &Path| self.read(path, &labels).map(Reading::into_value);
+        let others = files[1..].iter().map(|path| read(path));
+        let matrices = [Ok(first.into_value())].into_iter().chain(others).collect::<Result<_>>()?;
+        let options = self.structure.read(through, read)?;
+        Ok(Run {
+            common: self,
+            solver,
+            certificate,
+            labels,
+            keeps_labels: false,
+            matrices,
+            options,
+        })
     }
 
-    fn read(&self, path: &Path) -> Result<Matrix> {
-        let (matrix, notes) = read_matrix(path)?;
-        self.printing.notes(&notes);
-        Ok(matrix)
+    /// Matrices are matched by position, so it is an error if one has these labels in another order.
+    fn read(&self, path: &Path, labels: &[String]) -> Result<Reading<Matrix>> {
+        let reading = read_matrix(path)?;
+        self.printing.notes(reading.notes());
+        let [ours, theirs] = [labels, reading.labels()].map(BTreeSet::from_iter);
+        if ours == theirs && labels != reading.labels() {
+            return Err(Failure::bad_input(format!(
+                "{} has the matrix's labels in another order; sort both alike",
+                path.display()
+            )));
+        }
+        Ok(reading)
     }
 }
 
@@ -114,7 +140,8 @@ impl Run<'_> {
             } else {
                 problem.changed(&found)
             };
-            witness.map_or(Ok(()), |witness| write_witness(path, &witness, output))
+            let labels = if self.keeps_labels { &self.labels[..] } else { &[] };
+            witness.map_or(Ok(()), |witness| write_witness(path, &witness, labels, output))
         };
         let print = || output.print(&Record { solution: &solution, eigenvalue }, describe);
         let outcome = output.deliver(self.common.witness.as_deref(), &solution, write, print)?;
@@ -128,6 +155,7 @@ impl Run<'_> {
 fn write_witness(
     path: &Path,
     witness: &Matrix,
+    labels: &[String],
     output: Output,
 ) -> std::result::Result<(), nearflow::io::Error> {
     let (rows, columns) = witness.shape();
@@ -141,7 +169,7 @@ fn write_witness(
         return write_matrix(path, &stacked);
     }
     match (!witness.is_sparse()).then(|| witness.to_dense()) {
-        Some(Ok(dense)) => write_matrix(path, &dense),
+        Some(Ok(dense)) => write_labelled_matrix(path, &dense, labels),
         _ => write_sparse_matrix(path, &witness.to_sparse()),
     }
 }
