@@ -55,6 +55,8 @@ def main() -> None:
     parser.add_argument("--sizes", type=int, nargs="+", default=[150, 1000, 10_000, 100_000])
     parser.add_argument("--commands", nargs="+", choices=COMMANDS, default=list(COMMANDS))
     parser.add_argument("--dimension", type=int, default=2)
+    parser.add_argument("--spread", type=float, default=1.0, help="of each group")
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--no-peer", action="store_true")
     parser.add_argument("--binary", default=str(ROOT / "target/release/nearflow"))
     args = parser.parse_args()
@@ -62,7 +64,9 @@ def main() -> None:
     print("|--:|---|--:|--:|--:|---|")
     with tempfile.TemporaryDirectory() as folder:
         for size in args.sizes:
-            points = make_blobs(size, args.dimension, centers=5, random_state=1)[0]
+            points, _ = make_blobs(
+                size, args.dimension, centers=5, cluster_std=args.spread, random_state=args.seed
+            )
             np.save(path := str(Path(folder, "points.npy")), points)
             repeats = 0 if args.no_peer else 3 if size <= 10_000 else 1
             peer = min((peer_seconds(points) for _ in range(repeats)), default=np.nan)

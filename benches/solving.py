@@ -136,7 +136,7 @@ def compare_large(binary: Path, sizes: list[int], k: int = 5) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", type=int, nargs="*", default=[1000, 10_000, 100_000])
+    parser.add_argument("--sizes", type=int, nargs="*", default=[1000, 10_000])
     parser.add_argument("--binary", type=Path, help="instead of building one")
     arguments = parser.parse_args()
     if arguments.binary is None:

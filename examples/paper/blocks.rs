@@ -9,8 +9,8 @@ use crate::support::{Arguments, Panel, Result};
 use crate::sweep::{Measure, Sweep, print_choices};
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (size, stride, starts) = if arguments.small { (6, 12, 2) } else { (30, 1, 16) };
-    let mut sweep = Sweep::new(Solver::default().starts(1), Solver::default().starts(starts));
+    let (size, stride, effort) = if arguments.small { (6, 12, 0.01) } else { (30, 1, 1.0) };
+    let mut sweep = Sweep::new(Solver::default().starts(1), Solver::default().effort(effort));
     for step in (1..=25).step_by(stride) {
         let first = f64::from(step) / 50.0;
         let probabilities = DMatrix::from_fn(6, 6, |a, b| match a.abs_diff(b) {
