@@ -162,7 +162,10 @@ impl Integrator for Implicit {
                 ..0.0 => 0.0,
                 damping => self.damping_growth * (1.0 + damping) - 1.0,
             };
-            limit = limit.min(1.5 * trial.merit_weight());
+            // A step that cannot fit in the ball has no multipliers, and with none the next falls to 0.
+            let has_weight = trial.merit_weight() > 1e-9 * memory.merit_weight;
+            limit = limit
+                .min(1.5 * if has_weight { trial.merit_weight() } else { memory.merit_weight });
         }
         memory.damping = memory.damping.min(self.max_damping);
         Ok(Step::stalled().after_rejecting(self.max_rejections))

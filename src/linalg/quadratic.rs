@@ -11,9 +11,10 @@ use super::vector::{axpy, dot};
 const FREE_CHANGES: usize = 12;
 pub(crate) const MAX_CHANGES: usize = 40;
 /// The least softness of the equations, relative to their squared length on the free variables.
-const LEAST_SOFTNESS: f64 = 1e-11;
+/// It leaves a residual where one equation is 1e5 times harder to meet than another.
+const LEAST_SOFTNESS: f64 = 1e-13;
 /// That length counts as at least this share of the whole. At a cut nearly all of it is held.
-const LEAST_FREE_SHARE: f64 = 1e-4;
+const LEAST_FREE_SHARE: f64 = 1e-2;
 
 /// A term (residual + gradient·Δ)² / (2 softness).
 #[derive(Clone, Copy)]

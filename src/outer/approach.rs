@@ -50,6 +50,9 @@ impl Approach for Through {
             let rests = descent.residual <= tolerance || self.has_stagnated(descent);
             return rests.then_some(Rest::Root);
         }
+        if descent.residual <= tolerance && self.rests_inside(descent) {
+            return Some(Rest::Root);
+        }
         // A residual s costs Newton's step an error of s²/2, which is under a fifth of it here.
         let needed = (0.6 * descent.newton_share().sqrt()).min(0.3).max(tolerance);
         (descent.residual <= needed || self.has_stagnated(descent)).then_some(Rest::Positive)
@@ -67,6 +70,13 @@ impl Approach for Through {
 impl Through {
     /// Longer than the implicit step's history, within which the merit may rise.
     const WINDOW: usize = 6;
+
+    /// Whether Newton's step is short, and ends well inside the ball. Then a larger one cannot
+    /// help, and what is left of F is the step's own error.
+    fn rests_inside(&self, descent: &Descent<'_>) -> bool {
+        let share = descent.newton_share();
+        share < 0.01 && descent.point.size < (1.0 - 5.0 * share) * descent.flow.radius()
+    }
 
     fn has_stagnated(&self, descent: &Descent<'_>) -> bool {
         descent.steps_at_radius() >= 2 * Self::WINDOW && descent.gains_little(Self::WINDOW, 0.1)

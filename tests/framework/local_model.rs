@@ -215,3 +215,42 @@ fn the_checker_understands_blocks_and_curvature() {
     assert_eq!(failures(Model::Operator, Some(Part::Adjoint)), [Part::Adjoint]);
     assert_eq!(failures(Model::Curved, Some(Part::Curvature)), [Part::Curvature]);
 }
+
+/// The residuals x + 1 and (y + 1)·scale, as F and the equation at right angles to it.
+struct Lopsided(f64);
+
+impl Problem for Lopsided {
+    fn dimension(&self) -> usize {
+        2
+    }
+
+    fn functional(&self, x: &[f64], gradient: &mut [f64], _: &mut Workspace) -> Result<f64, Error> {
+        let (easy, hard) = (x[0] + 1.0, self.0 * (x[1] + 1.0));
+        let (sine, cosine) = hard.atan2(easy).sin_cos();
+        gradient.copy_from_slice(&[cosine, self.0 * sine]);
+        Ok(easy.hypot(hard))
+    }
+
+    fn extra_equations(
+        &self,
+        x: &[f64],
+        equations: &mut Equations,
+        _: &mut Workspace,
+    ) -> Result<(), Error> {
+        let (sine, cosine) = (self.0 * (x[1] + 1.0)).atan2(x[0] + 1.0).sin_cos();
+        equations.add().copy_from_slice(&[-sine, self.0 * cosine]);
+        Ok(())
+    }
+}
+
+#[test]
+fn an_equation_that_is_far_harder_than_another_costs_few_radii() {
+    for scale in [1e-3, 1e-4, 1e-5] {
+        let found = Solver::default().starts(1).solve(&Lopsided(scale)).unwrap();
+        assert!((found.distance.unwrap() - 2f64.sqrt()).abs() < 1e-4, "{scale}: {found:?}");
+        assert!(
+            found.status == Status::Converged && found.work.outer_steps < 15,
+            "{scale}: {found:?}"
+        );
+    }
+}

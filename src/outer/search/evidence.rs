@@ -9,10 +9,10 @@ pub(super) const AGREEMENT: f64 = 1.001;
 const GENERIC_PATIENCE: f64 = 14.0;
 /// This many kinds of start that reach the best size make it likely to be the least.
 const AGREEING_KINDS: usize = 4;
-/// The share of the budget that may pass without a nearer witness, for each unit by which the
-/// distance over the lower bound exceeds 1: where the kinds agree, and where they do not. Late
-/// finds are rare, and nearly all come where the bracket is wide.
-const PATIENCE: [f64; 2] = [0.18, 0.4];
+/// The share of the budget that may pass without a nearer witness is this times w(1 + w), with w the
+/// distance over the lower bound, less 1: where the kinds agree, and where they do not. Late finds
+/// are rare, and nearly all come where the bracket is wide.
+const PATIENCE: [f64; 2] = [0.12, 0.27];
 const MOST_PATIENCE: f64 = 0.25;
 /// Long trajectories must not use up the patience before each kind has had its turns. That is waived
 /// in proportion where the budget is below `AMPLE_BUDGET`, or the bracket narrower than `WIDE_BRACKET`.
@@ -60,7 +60,8 @@ impl Evidence {
         agreeing.sort_unstable();
         agreeing.dedup();
         let (width, budget) = (best / bound - AGREEMENT, budget.evaluations as f64 * effort);
-        let patience = PATIENCE[usize::from(agreeing.len() < AGREEING_KINDS)] * width;
+        let patience =
+            PATIENCE[usize::from(agreeing.len() < AGREEING_KINDS)] * width * (1.0 + width);
         let turns = TURNS * (budget / AMPLE_BUDGET).min(1.0) * (width / WIDE_BRACKET).min(1.0);
         self.fruitless_evaluations as f64 >= patience.min(MOST_PATIENCE) * budget
             && self.fruitless_starts as f64 > turns * kinds as f64
