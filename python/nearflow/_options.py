@@ -23,7 +23,8 @@ class SolverOptions(TypedDict, total=False):
     starts : int
         The number of trajectories. By default the size of the input decides.
     effort : float
-        A factor on the amount of search, unless `starts` fixes it. The default is 1.
+        A factor on the work for the lower bound, and on the search unless `starts` fixes it. The
+        default is 1.
     seed : int
         Seeds the random starts. The default is 0.
     threads : int

@@ -51,7 +51,7 @@ pub struct SolverOptions {
     /// The number of trajectories; 1 follows the gradient alone [default: by the problem's size]
     #[arg(long, value_name = "N")]
     starts: Option<usize>,
-    /// A factor on the amount of search, unless --starts fixes it [default: 1]
+    /// A factor on the work for the lower bound, and on the search unless --starts fixes it [default: 1]
     #[arg(long, value_name = "FACTOR")]
     effort: Option<f64>,
     /// Seeds the random starts [default: 0]
