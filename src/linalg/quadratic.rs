@@ -25,6 +25,18 @@ pub(crate) struct Row<'a> {
     pub softness: Option<f64>,
 }
 
+impl<'a> Row<'a> {
+    /// An equation for each gradient and its residual.
+    pub fn equations(pairs: &'a [(Vec<f64>, f64)]) -> Vec<Self> {
+        let row = |(gradient, residual): &'a (Vec<f64>, f64)| Self {
+            gradient,
+            residual: *residual,
+            softness: None,
+        };
+        pairs.iter().map(row).collect()
+    }
+}
+
 /// Minimize pull·Δ + damping ΔᵀMΔ/2 + ridge |Δ|²/2 + the rows' terms over steps Δ from `x`.
 ///
 /// κ is the least softness at which 2 pull·Δ + ΔᵀMΔ ≤ `room` and the equations' multipliers are

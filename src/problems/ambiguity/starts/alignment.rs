@@ -42,10 +42,7 @@ impl Ambiguity {
                 (gradient, spectrum.value(high) - spectrum.value(high - 1))
             };
             let gaps: Vec<_> = places.clone().skip(1).map(gap_below).collect();
-            let rows: Vec<_> = gaps
-                .iter()
-                .map(|(gradient, residual)| Row { gradient, residual: *residual, softness: None })
-                .collect();
+            let rows = Row::equations(&gaps);
             let metric = model.metric(&x);
             let program = Program {
                 lower: model.bounds.lower(),

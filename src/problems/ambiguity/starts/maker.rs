@@ -157,10 +157,7 @@ impl<'a> Maker<'a> {
             (gradient, value - meeting.level)
         };
         let gradients: Vec<_> = meeting.modes.clone().map(gradient).collect();
-        let rows: Vec<_> = gradients
-            .iter()
-            .map(|(gradient, residual)| Row { gradient, residual: *residual, softness: None })
-            .collect();
+        let rows = Row::equations(&gradients);
         let metric = model.metric(&origin);
         let program = Program {
             lower: model.bounds.lower(),
