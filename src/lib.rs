@@ -36,6 +36,7 @@
 
 pub mod clustering;
 pub mod constraints;
+mod direct;
 pub mod flows;
 pub mod graph;
 pub mod integrators;
@@ -46,8 +47,10 @@ pub mod options;
 pub mod outer;
 pub mod problems;
 pub mod report;
+mod solve;
 pub mod spectral;
 pub mod structures;
+mod systems;
 pub mod targets;
 
 pub use {argmin, nalgebra, nalgebra_sparse};
@@ -55,8 +58,9 @@ pub use {argmin, nalgebra, nalgebra_sparse};
 pub use flows::FlowMetric;
 pub use graph::Graph;
 pub use nearness::{Bounds, Cancel, Error, Metric, Problem, Solution, Status, Workspace};
-pub use outer::{Preset, Settings, Solver};
+
 pub use problems::{Ambiguity, Laplacian, Nearness, Norm};
+pub use solve::{Method, Preset, Settings, Solver};
 
 /// Compiles and runs the README's Rust example with the other tests.
 #[cfg(doctest)]

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use nearflow::graph::PointDistance;
 use nearflow::io::{Reader, read_settings};
-use nearflow::options::{PointOptions, PointWeights, SolverOptions};
+use nearflow::options::{Kind, PointOptions, PointWeights, SolverOptions, Value};
 use nearflow::{Laplacian, Preset, Settings};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -85,18 +85,23 @@ impl<'py> Options<'py> {
         if self.threads()?.is_some() {
             base.threads = None;
         }
-        let mut changes = SolverOptions::default();
-        changes.integrator = self.choice("integrator")?;
-        changes.constraint = self.choice("constraint")?;
-        changes.metric = self.choice("metric")?;
-        changes.starts = self.whole("starts")?;
-        changes.effort = self.number("effort")?;
-        changes.seed = self.whole("seed")?;
-        changes.time_limit = self.number("time_limit")?;
-        changes.inner_tolerance = self.number("inner_tolerance")?;
-        changes.outer_tolerance = self.number("outer_tolerance")?;
-        changes.max_steps = self.whole("max_steps")?;
+        let mut changes = self.solver()?;
+        changes.threads = None;
         changes.apply(base).map_err(bad_input)
+    }
+
+    /// A keyword for each option that the library declares.
+    pub fn solver(&self) -> PyResult<SolverOptions> {
+        let mut changes = SolverOptions::default();
+        for option in SolverOptions::ALL {
+            let value = match option.kind {
+                Kind::Choice(_) => self.text(option.name)?.map(Value::Choice),
+                Kind::Whole => self.whole(option.name)?.map(Value::Whole),
+                _ => self.number(option.name)?.map(Value::Number),
+            };
+            value.map_or(Ok(()), |value| changes.set(option, value)).map_err(bad_input)?;
+        }
+        Ok(changes)
     }
 
     pub fn reader(&self) -> PyResult<Reader> {

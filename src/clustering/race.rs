@@ -3,9 +3,8 @@
 use rayon::prelude::*;
 
 use crate::nearness::{Error, Problem, Solution, Stop};
-use crate::outer::Solver;
-use crate::outer::search::Search;
 use crate::problems::Ambiguity;
+use crate::solve::{Job, Search, Solver};
 
 /// Together, the k that do not lead spend this share of one search's affordable evaluations on
 /// starts that find nothing nearer. Screened starts find nearly all there is within that.
@@ -27,11 +26,12 @@ impl<'a> Race<'a> {
         problems: &'a [Ambiguity],
         first: usize,
         solver: &'a Solver,
-        stop: &Stop,
+        stop: &'a Stop,
     ) -> Result<Self, Error> {
         // The first k that needs the input's eigenpairs computes them for all.
         let begin = |(problem, k)| {
-            let mut search = Search::begin(solver, problem as &dyn Problem, stop, Some(k))?;
+            let mut search =
+                Job { solver, problem: problem as &dyn Problem, stop, task: Some(k) }.begin()?;
             search.bound_share = BOUND_SHARES[1];
             Ok(search)
         };
@@ -66,8 +66,8 @@ impl<'a> Race<'a> {
             search.bound_share = search.bound_share.max(BOUND_SHARES[0]);
         }
         let solutions: Vec<_> = match self.concurrent {
-            true => self.searches.into_par_iter().with_max_len(1).map(Search::finish).collect(),
-            false => self.searches.into_iter().map(Search::finish).collect(),
+            true => self.searches.into_par_iter().with_max_len(1).map(Job::conclude).collect(),
+            false => self.searches.into_iter().map(Job::conclude).collect(),
         };
         solutions.into_iter().collect()
     }

@@ -87,6 +87,11 @@ impl<'a> Flow<'a> {
     /// Evaluates the problem at `x` as it is. This costs one eigensolve.
     pub fn evaluate(&mut self, x: Vec<f64>) -> Result<Point, Error> {
         self.workspace.check_stop()?;
+        self.evaluate_even_if_stopped(x)
+    }
+
+    /// Only the problem itself can end this early.
+    pub(crate) fn evaluate_even_if_stopped(&mut self, x: Vec<f64>) -> Result<Point, Error> {
         let dimension = self.problem.dimension();
         if x.len() != dimension {
             let found = x.len();

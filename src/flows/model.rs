@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{Flow, FlowMetric, Point};
 use crate::linalg::conic::{Cone, Conic, Duals};
-use crate::linalg::quadratic::{MAX_CHANGES, Program, Row};
+use crate::linalg::quadratic::{MAX_CHANGES, Program, Role, Row};
 use crate::linalg::vector::{dot, moved};
 use crate::nearness::{Metric, Multipliers};
 
@@ -65,8 +65,8 @@ pub struct Proposal {
     pub length: f64,
     /// ΔᵀHΔ: the curvature along the step that the model knew of.
     pub curvature: f64,
-    /// The length by which the active bounds may still be wrong.
-    pub(super) doubt: f64,
+    /// The length by which the step may still be wrong: ∞ where a solve did not converge.
+    pub(super) error: f64,
 }
 
 impl Flow<'_> {
@@ -83,11 +83,11 @@ impl Flow<'_> {
         let multipliers = model.multipliers.filter(|multipliers| from.suits(multipliers));
         let terms = from.equations.curvature_terms.iter();
         let terms: Vec<Vec<f64>> = terms.filter_map(|term| Some(term(multipliers?))).collect();
-        let mut rows = from.rows();
+        let mut rows = from.rows(0.0);
         rows.extend(terms.iter().map(|gradient| Row {
             gradient,
             residual: 0.0,
-            softness: Some(1.0),
+            role: Role::Penalty(1.0),
         }));
         let (damping, ridge) = match self.metric {
             FlowMetric::Problem => (1.0 + model.damping, 0.0),
@@ -121,15 +121,15 @@ impl Flow<'_> {
         found
     }
 
-    /// The shortest step within the bounds, and no longer than `reach`, that meets the linearized
-    /// conditions. Blocks are taken `margin` inside their cones.
-    pub(crate) fn shortest_step(&mut self, from: &Point, reach: f64, margin: f64) -> Proposal {
+    /// The shortest step within the bounds, and no longer than `longest`, that meets the linearized
+    /// conditions. Those with a side are met with this margin.
+    pub(crate) fn shortest_step(&mut self, from: &Point, longest: f64, margin: f64) -> Proposal {
         let bounds = self.bounds.clone();
         let program = Program {
             lower: bounds.lower(),
             upper: bounds.upper(),
-            rows: &from.rows(),
-            room: reach * reach,
+            rows: &from.rows(margin),
+            room: longest * longest,
             tolerance: 1e-4,
             ..Program::new(&from.metric, &from.x)
         };
@@ -157,9 +157,10 @@ impl Flow<'_> {
             return Multipliers { equations, blocks: Vec::new() };
         }
         let pull: Vec<f64> = from.force(multipliers).iter().map(|force| -force).collect();
-        let rows: Vec<_> = to.rows().into_iter().map(|row| Row { residual: 0.0, ..row }).collect();
-        let blocks = to.equations.blocks.iter();
-        let cones: Vec<_> = blocks.map(|block| block.cone(block.value().map(|_| 0.0))).collect();
+        let rows: Vec<_> =
+            to.rows(0.0).into_iter().map(|row| Row { residual: 0.0, ..row }).collect();
+        let mut cones = to.cones(0.0);
+        cones.iter_mut().for_each(|cone| cone.value.fill(0.0));
         // The step is what the new multipliers leave of the pull.
         let (metric, origin) = (Metric::euclidean(), pull.clone());
         let program =
@@ -180,13 +181,13 @@ impl Flow<'_> {
             let mut found = program.minimize(&mut self.scratch);
             found
                 .multipliers
-                .truncate(program.rows.iter().filter(|row| row.softness.is_none()).count());
+                .truncate(program.rows.iter().filter(|row| row.is_condition()).count());
             return Proposal {
                 perturbation: found.point,
                 multipliers: Multipliers { equations: found.multipliers, blocks: Vec::new() },
                 length: found.length,
                 curvature: 0.0,
-                doubt: found.doubt,
+                error: found.error,
             };
         }
         let curvature = |v: &[f64], out: &mut [f64]| {
@@ -210,15 +211,17 @@ impl Flow<'_> {
                 equations: found.duals.equations,
                 blocks: found.duals.cones,
             },
-            doubt: 0.0,
+            error: 0.0,
         }
     }
 }
 
 /// The multipliers under the orthogonal matrix that best maps the old equations onto the new.
 fn turned(multipliers: &[f64], from: &Point, to: &Point) -> Option<Vec<f64>> {
-    let (old, new) = (from.rows(), to.rows());
-    let listed = from.equations.blocks.is_empty() && to.equations.blocks.is_empty();
+    let (old, new) = (from.rows(0.0), to.rows(0.0));
+    let listed = [from, to]
+        .iter()
+        .all(|point| point.equations.blocks.is_empty() && !point.equations.has_inequalities());
     let count = multipliers.len();
     if !listed || old.len() != count || new.len() != count || !(1..=MOST_TURNED).contains(&count) {
         return None;

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::Velocity;
 use crate::linalg::conic::Cone;
-use crate::linalg::quadratic::Row;
+use crate::linalg::quadratic::{Role, Row};
 use crate::linalg::vector::{axpy, dot};
 use crate::nearness::{Equations, Metric, Multipliers};
 
@@ -59,10 +59,11 @@ impl Point {
         &self.equations
     }
 
-    /// The residual and the gradient of each equation of the model, in the order of
+    /// The residual and the gradient of each equation and inequality, in the order of
     /// [`Multipliers::equations`].
     pub fn linearization(&self) -> impl Iterator<Item = (f64, &[f64])> {
-        self.equations.with_functional(self.functional, &self.gradient)
+        let rows = self.equations.with_functional(self.functional, &self.gradient);
+        rows.map(|row| (row.residual, row.gradient))
     }
 
     /// The size of the perturbation.
@@ -117,19 +118,18 @@ impl Point {
     }
 
     pub(super) fn own_row(&self) -> Row<'_> {
-        Row { gradient: &self.gradient, residual: self.functional, softness: None }
+        Row::equation(&self.gradient, self.functional)
     }
 
-    pub(super) fn rows(&self) -> Vec<Row<'_>> {
-        let row = |(residual, gradient)| Row { gradient, residual, softness: None };
-        self.linearization().map(row).collect()
+    /// The scalar conditions, with each inequality to be met by this margin.
+    pub(super) fn rows(&self, margin: f64) -> Vec<Row<'_>> {
+        let rows = self.equations.with_functional(self.functional, &self.gradient);
+        let margin = |role: Role| if role == Role::Inequality { margin } else { 0.0 };
+        rows.map(|row| Row { residual: row.residual + margin(row.role), ..row }).collect()
     }
 
     /// The blocks, each to be at least `margin` times the identity.
     pub(super) fn cones(&self, margin: f64) -> Vec<Cone<'_>> {
-        let lowered = |value: &DMatrix<f64>| {
-            value.map_with_location(|i, j, entry| if i == j { entry - margin } else { entry })
-        };
-        self.equations.blocks.iter().map(|block| block.cone(lowered(block.value()))).collect()
+        self.equations.blocks.iter().map(|block| block.cone(margin)).collect()
     }
 }

@@ -1,14 +1,16 @@
-//! How far a witness is from a local minimum, measured on the local model.
+//! How far a witness is from a stationary point, measured on the local model.
 
 use super::{Flow, Point, Proposal};
 use crate::linalg::quadratic::{Program, Row};
-use crate::linalg::vector::{dot, moved};
+use crate::linalg::vector::{dot, moved, norm, scrambled};
 use crate::nearness::Multipliers;
 
 /// A model speaks only for witnesses within this share of their size.
 const FARTHEST_MODEL: f64 = 0.1;
 /// The error in size² is of second order in that of the solves.
 const SOLVE_TOLERANCE: f64 = 1e-6;
+/// Conjugate gradients that reach their limit go on from there, this many times in all.
+const SOLVE_ATTEMPTS: usize = 4;
 
 /// Whether a model's equations keep their residuals, or count as met where they are.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,6 +44,9 @@ impl Flow<'_> {
 
     /// The least size that the model at `point` allows, which bounds a convex problem from below.
     pub(crate) fn least_size(&mut self, point: &Point) -> f64 {
+        if !self.has_quadratic_size(point) {
+            return 0.0;
+        }
         // Turned equations need not hold at every witness, but a convex F lies above its tangent.
         let gain = match point.equations.lists_all() {
             true => self.gain(point, Residuals::Kept).0,
@@ -50,12 +55,25 @@ impl Flow<'_> {
         (point.size.powi(2) - gain).max(0.0).sqrt()
     }
 
+    /// Whether the metric is the Hessian of size²/2 itself, and not only a model of it.
+    fn has_quadratic_size(&self, point: &Point) -> bool {
+        let entry = |index: usize| {
+            point.size * scrambled(index as u64) / point.metric.diagonal_entry(index).sqrt()
+        };
+        let probe: Vec<f64> = (0..point.x.len()).map(entry).collect();
+        let (mut normal, mut image) = (probe.clone(), probe.clone());
+        self.problem.size(&moved(&point.x, 1.0, &probe), &mut normal);
+        point.metric.apply(&probe, &mut image);
+        norm(&moved(&moved(&normal, -1.0, &point.normal), -1.0, &image))
+            <= 1e-10 * (norm(&image) + norm(&point.normal))
+    }
+
     /// By how much size² can fall within the model, or a little more.
     fn gain(&mut self, point: &Point, residuals: Residuals) -> (f64, Multipliers) {
         let mut rows =
-            if point.equations.only_guide { vec![point.own_row()] } else { point.rows() };
+            if point.equations.only_guide { vec![point.own_row()] } else { point.rows(0.0) };
         if residuals == Residuals::Met {
-            rows.iter_mut().for_each(|row| row.residual = 0.0);
+            rows.iter_mut().for_each(|row| row.residual -= row.violation(row.residual));
         }
         if point.equations.blocks.is_empty() {
             return self.gain_on(point, &rows);
@@ -67,20 +85,24 @@ impl Flow<'_> {
         let blocks = point.equations.blocks.iter().zip(&multipliers.blocks);
         let blocks = blocks.map(|(block, z)| -block.value().dot(z));
         let (gradient, residual) = (point.force(&multipliers), equations.chain(blocks).sum());
-        let (gain, cut) =
-            self.gain_on(point, &[Row { gradient: &gradient, residual, softness: None }]);
+        let (gain, cut) = self.gain_on(point, &[Row::equation(&gradient, residual)]);
         let binds = cut.equations[0] > 0.0;
         (if binds { gain } else { point.size.powi(2) }, multipliers)
     }
 
     fn gain_on(&mut self, point: &Point, rows: &[Row<'_>]) -> (f64, Multipliers) {
-        let found = self.descend(point, rows, false);
+        let mut found = self.descend(point, rows, false);
+        for _ in 1..SOLVE_ATTEMPTS {
+            if found.error.is_infinite() {
+                found = self.descend(point, rows, false);
+            }
+        }
         let step = moved(&found.perturbation, -1.0, &point.x);
         // The Lagrangian's value, which errors in the step and in the equations reach only squared.
         let left = rows.iter().map(|row| row.residual + dot(row.gradient, &step));
         let left: f64 = left.zip(&found.multipliers.equations).map(|(left, nu)| nu * left).sum();
         let rise = 2.0 * (dot(&point.normal, &step) + left) + point.metric.norm(&step).powi(2);
-        let gain = found.doubt.powi(2) - rise;
+        let gain = found.error.powi(2) - rise;
         (if gain.is_nan() { f64::INFINITY } else { gain }, found.multipliers)
     }
 

@@ -88,7 +88,7 @@ impl Flow<'_> {
         let cone = self.constraint.velocity_bounds(&self.bounds, &point.x);
         let euclidean = Metric::euclidean();
         let metric = if self.metric == FlowMetric::Euclidean { &euclidean } else { &point.metric };
-        let tangent = [Row { gradient: &point.normal, residual: 0.0, softness: None }];
+        let tangent = [Row::equation(&point.normal, 0.0)];
         let found = Program {
             lower: cone.lower(),
             upper: cone.upper(),

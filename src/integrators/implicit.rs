@@ -77,10 +77,14 @@ const LONG_STEP: f64 = 0.3;
 const NEAR_REST: f64 = 0.05;
 /// A floor under the damping that is lower than this no longer shortens a step noticeably.
 const FADED_FLOOR: f64 = 0.05;
-/// Below this share of the radius, the ball no longer restrains a step whose slope has faded, and
-/// one such step can tear a mesh apart. So there the multipliers may grow by this factor at most.
+/// Below this share of the radius, the ball no longer bounds the multipliers, and a step whose slope
+/// has faded would jump to the sphere. So there they may grow by this factor at most.
 const WELL_INSIDE: f64 = 0.7;
 const INSIDE_GROWTH: f64 = 4.0;
+/// More damping must shorten a step, not call up multipliers that make up for it. So they may grow by
+/// these factors at most: within a step that is tried again, and in the steps after it.
+const RETRY_GROWTH: f64 = 1.5;
+const DAMPED_GROWTH: f64 = 2.0;
 /// The next step is about as long as the last, and its solves need two digits beyond that.
 const SOLVE_SHARE: f64 = 0.02;
 const SOLVE_RANGE: [f64; 2] = [1e-7, 3e-3];
@@ -162,10 +166,7 @@ impl Integrator for Implicit {
                 ..0.0 => 0.0,
                 damping => self.damping_growth * (1.0 + damping) - 1.0,
             };
-            // A step that cannot fit in the ball has no multipliers, and with none the next falls to 0.
-            let has_weight = trial.merit_weight() > 1e-9 * memory.merit_weight;
-            limit = limit
-                .min(1.5 * if has_weight { trial.merit_weight() } else { memory.merit_weight });
+            limit = limit.min(RETRY_GROWTH * trial.merit_weight());
         }
         memory.damping = memory.damping.min(self.max_damping);
         Ok(Step::stalled().after_rejecting(self.max_rejections))
@@ -295,8 +296,7 @@ impl Memory {
     /// For a step from a point at this share of the radius.
     fn multiplier_limit(&self, depth: f64) -> f64 {
         if self.floor > FADED_FLOOR {
-            // More damping must shorten the step, not call up multipliers that make up for it.
-            2.0 * self.merit_weight
+            DAMPED_GROWTH * self.merit_weight
         } else if depth < WELL_INSIDE && self.latest_step.is_some() {
             INSIDE_GROWTH * self.merit_weight
         } else {

@@ -74,7 +74,7 @@ impl StepState {
         Self::default()
     }
 
-    /// The step size to try next. The solver clears it whenever the flow changes, or the value rises.
+    /// The step size to try next. The solver clears it whenever the flow changes.
     pub fn step_size(&self) -> Option<f64> {
         self.step_size
     }

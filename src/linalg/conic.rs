@@ -6,7 +6,7 @@
 use nalgebra::DMatrix;
 
 use super::dense::{Factor, product, symmetric_eigen};
-use super::quadratic::{Program, Row};
+use super::quadratic::{Program, Role, Row};
 use super::vector::{axpy, dot, moved, scale, scrambled};
 
 /// The penalty's curvature over the objective's. More would save rounds, and cost each solve more.
@@ -19,11 +19,22 @@ const MAX_NEWTON_STEPS: usize = 25;
 const MAX_CONJUGATE_STEPS: usize = 200;
 const MAX_SOFTNESS_TRIALS: usize = 12;
 
-/// A matrix value + derivative(Δ) that should be positive semidefinite.
+/// A matrix value + derivative(Δ) that should be positive semidefinite, or 0.
 pub(crate) struct Cone<'a> {
     pub value: DMatrix<f64>,
     pub derivative: &'a (dyn Fn(&[f64]) -> DMatrix<f64> + Send + Sync),
     pub adjoint: &'a (dyn Fn(&DMatrix<f64>, &mut [f64]) + Send + Sync),
+    pub must_vanish: bool,
+}
+
+/// The eigenvectors of a matrix, and in their basis the derivative of its positive part.
+type Clipping = (DMatrix<f64>, DMatrix<f64>);
+
+impl Cone<'_> {
+    /// Leaves of a negated value the part that breaks the condition.
+    pub fn keep_violation(&self, negated: &mut DMatrix<f64>) -> Option<Clipping> {
+        (!self.must_vanish).then(|| keep_positive_part(negated))
+    }
 }
 
 /// Adds Hv to its second argument.
@@ -80,8 +91,7 @@ struct Sample {
     gradient: Vec<f64>,
     duals: Duals,
     bound_duals: Vec<f64>,
-    /// Each cone's eigenvectors, and the derivative of its projection in their basis.
-    projections: Vec<(DMatrix<f64>, DMatrix<f64>)>,
+    clippings: Vec<Option<Clipping>>,
 }
 
 impl Conic<'_> {
@@ -171,7 +181,7 @@ impl Conic<'_> {
     }
 
     fn equations(&self) -> impl Iterator<Item = &Row<'_>> {
-        self.program.rows.iter().filter(|row| row.softness.is_none())
+        self.program.rows.iter().filter(|row| row.is_condition())
     }
 
     /// The conditions' change along `v`. A cone's is negated, so that violations are positive.
@@ -203,7 +213,7 @@ impl Conic<'_> {
         scale(&mut image, self.program.damping);
         axpy(&mut image, self.program.ridge, v);
         for row in self.program.rows {
-            if let Some(softness) = row.softness {
+            if let Role::Penalty(softness) = row.role {
                 axpy(&mut image, dot(row.gradient, v) / softness, row.gradient);
             }
         }
@@ -317,7 +327,11 @@ impl Conic<'_> {
         }
         let softness = round.softness + round.proximal;
         let mut duals = self.violations(step).plus(round.proximal, &round.anchor.duals);
-        let projections = duals.cones.iter_mut().map(keep_positive_part).collect();
+        let cones = self.cones.iter().zip(&mut duals.cones);
+        let clippings = cones.map(|(cone, dual)| cone.keep_violation(dual)).collect();
+        self.equations()
+            .zip(&mut duals.equations)
+            .for_each(|(row, dual)| *dual = row.violation(*dual));
         value += 0.5 * duals.square() / softness;
         scale(&mut duals.equations, 1.0 / softness);
         duals.cones.iter_mut().for_each(|dual| *dual /= softness);
@@ -331,7 +345,7 @@ impl Conic<'_> {
             gradient[index] += bound_duals[index];
             value += 0.5 * (below + above) * bound_duals[index];
         }
-        Sample { value, gradient, duals, bound_duals, projections }
+        Sample { value, gradient, duals, bound_duals, clippings }
     }
 
     /// Conjugate gradients on Newton's equation, until its residual is at most `wanted`.
@@ -348,7 +362,14 @@ impl Conic<'_> {
         let hessian = |v: &[f64]| {
             let mut image = self.quadratic(v);
             let mut changes = self.changes(v);
-            for (change, (basis, factors)) in changes.cones.iter_mut().zip(&sample.projections) {
+            let rows = self.equations().zip(&sample.duals.equations);
+            for (change, (row, &dual)) in changes.equations.iter_mut().zip(rows) {
+                if row.role == Role::Inequality && dual == 0.0 {
+                    *change = 0.0;
+                }
+            }
+            for (change, clipping) in changes.cones.iter_mut().zip(&sample.clippings) {
+                let Some((basis, factors)) = clipping else { continue };
                 let turned = product(Factor::Transposed(basis), &product(&*change, basis));
                 let kept = product(basis, &turned.component_mul(factors));
                 *change = product(&kept, Factor::Transposed(basis));
@@ -387,9 +408,8 @@ impl Conic<'_> {
     }
 }
 
-/// Replaces a symmetric matrix by its positive part. Returns its eigenvectors, and the divided
-/// differences that give this projection's derivative. A failure leaves NaN, which ends the solve.
-pub(crate) fn keep_positive_part(matrix: &mut DMatrix<f64>) -> (DMatrix<f64>, DMatrix<f64>) {
+/// Replaces a symmetric matrix by its positive part. A failure leaves NaN, which ends the solve.
+fn keep_positive_part(matrix: &mut DMatrix<f64>) -> Clipping {
     let order = matrix.nrows();
     let Ok((values, basis)) = symmetric_eigen(matrix) else {
         matrix.fill(f64::NAN);

@@ -1,7 +1,7 @@
 //! Full decompositions of dense matrices.
 
 use faer::linalg::matmul::matmul;
-use faer::linalg::solvers::DenseSolveCore;
+use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use nalgebra::DMatrix;
 
@@ -67,6 +67,31 @@ pub(crate) fn definite_inverse(matrix: &DMatrix<f64>) -> Result<DMatrix<f64>, Fa
     let factor = Factor::Plain(matrix).view().llt(Side::Lower);
     let inverse = factor.map_err(|_| Failure::NoConvergence("a Cholesky factorization"))?.inverse();
     Ok(DMatrix::from_fn(matrix.nrows(), matrix.nrows(), |i, j| inverse[(i, j)]))
+}
+
+/// Solves with a positive definite matrix, unless rounding shows it not to be one.
+pub(crate) fn solve_definite(matrix: &DMatrix<f64>, right: &[f64]) -> Option<Vec<f64>> {
+    let (factor, mut solution) =
+        (Factor::Plain(matrix).view().llt(Side::Lower).ok()?, right.to_vec());
+    factor.solve_in_place(MatMut::from_column_major_slice_mut(&mut solution, right.len(), 1));
+    Some(solution)
+}
+
+/// The inner product of each of `lefts` with each of `rights`, row by row.
+pub(crate) fn inner_products(lefts: &[&[f64]], rights: &[&[f64]]) -> Vec<f64> {
+    /// Slices of this length are copied side by side, and then fit the cache.
+    const SLICE: usize = 1024;
+    let length = lefts.first().map_or(0, |vector| vector.len());
+    let mut sums = DMatrix::zeros(rights.len(), lefts.len());
+    for first in (0..length).step_by(SLICE) {
+        let part = first..(first + SLICE).min(length);
+        let packed = |vectors: &[&[f64]]| {
+            let slices: Vec<_> = vectors.iter().map(|vector| &vector[part.clone()]).collect();
+            DMatrix::from_vec(part.len(), vectors.len(), slices.concat())
+        };
+        sums += product(Factor::Transposed(&packed(rights)), &packed(lefts));
+    }
+    sums.data.into()
 }
 
 /// Solves a small system, given row by row with its right-hand side as the last column, by

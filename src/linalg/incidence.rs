@@ -93,14 +93,15 @@ impl System {
 }
 
 impl Duals {
+    /// Returns whether every solve converged.
     pub fn solve(
         &mut self,
         pattern: &Adjacency,
         stiffness: &[f64],
         columns: &mut [Vec<f64>],
         tolerance: f64,
-    ) {
-        let n = pattern.order();
+    ) -> bool {
+        let (n, mut converged) = (pattern.order(), true);
         self.system.assemble(pattern, stiffness);
         for buffer in [&mut self.right, &mut self.residual, &mut self.direction, &mut self.image] {
             buffer.resize(n, [0.0; LANES]);
@@ -109,7 +110,7 @@ impl Duals {
             if self.warm.len() == group {
                 self.warm.push(vec![[0.0; LANES]; n]);
             }
-            vectorized(
+            converged &= vectorized(
                 #[inline(always)]
                 || {
                     self.reduce(pattern, columns);
@@ -125,6 +126,7 @@ impl Duals {
                 }
             }
         }
+        converged
     }
 
     /// Turns each column into the solution for zero duals, and sums that into the dual's right side.
@@ -151,7 +153,7 @@ impl Duals {
     }
 
     #[inline(always)]
-    fn conjugate_gradients(&mut self, pattern: &Adjacency, group: usize, tolerance: f64) {
+    fn conjugate_gradients(&mut self, pattern: &Adjacency, group: usize, tolerance: f64) -> bool {
         let Self { warm, system, right, residual, direction, image } = self;
         let z = &mut warm[group];
         let quotient = |a: &Lanes, b: &Lanes| -> Lanes {
@@ -176,7 +178,7 @@ impl Duals {
         for _ in 0..MAX_ITERATIONS {
             let current = system.energy(residual);
             if !(0..LANES).any(|lane| current[lane] > target[lane]) {
-                break;
+                return true;
             }
             let momentum = quotient(&current, &previous);
             for ((direction, residual), &jacobi) in
@@ -192,5 +194,6 @@ impl Duals {
             residual.iter_mut().zip(&*image).for_each(|(r, a)| add_product(r, &backwards, a));
             previous = current;
         }
+        false
     }
 }

@@ -27,13 +27,13 @@ fn joined(vectors: &[Split]) -> Split {
 }
 
 /// The `count` largest singular triples, by Golub–Kahan bidiagonalization from `start`. Only the
-/// first is converged to `tolerance`, and the flag says whether it got there.
+/// first is converged to `tolerance`, and its relative residual comes with them.
 pub(crate) fn largest_singular(
     operator: Operator<'_>,
     mut start: Split,
     count: usize,
     tolerance: f64,
-) -> Result<(Singular, bool), Failure> {
+) -> Result<(Singular, f64), Failure> {
     // Longer bases cost more to keep orthogonal than a restart loses.
     const BASIS: usize = 48;
     const RESTARTS: usize = 12;
@@ -61,15 +61,19 @@ pub(crate) fn largest_singular(
             };
             let small = singular(&DMatrix::from_fn(size, size, entry).into(), false)?;
             let exhausted = beta <= 1e-14 * small.values[0];
-            let converged =
-                beta * small.left.re[(size - 1, 0)].abs() <= tolerance * small.values[0];
+            let residual = if exhausted {
+                0.0
+            } else {
+                beta * small.left.re[(size - 1, 0)].abs() / small.values[0]
+            };
+            let converged = residual <= tolerance;
             if exhausted || (converged && size + 1 >= 2 * count) || size >= BASIS.max(2 * count) {
                 let kept = 0..count.min(size);
                 let right = joined(&rights).times(&small.right.column_range(kept.clone()));
-                if converged || exhausted || restart == RESTARTS {
+                if converged || restart == RESTARTS {
                     let left = joined(&lefts).times(&small.left.column_range(kept.clone()));
                     let values = small.values[kept].to_vec();
-                    return Ok((Singular { left, values, right }, converged || exhausted));
+                    return Ok((Singular { left, values, right }, residual));
                 }
                 start = right.column_range(0..1);
                 break;

@@ -91,8 +91,11 @@ impl Lu {
             return Err(Failure::NotFinite);
         }
         let unit = f64::EPSILON * if largest > 0.0 { largest } else { 1.0 };
-        // The large nudges are for Jordan blocks, whose inverse grows as a power.
-        for share in [0.0, 1e-16, 1.0, 16.0, 1e4, 1e8, 1e12, 1e15] {
+        // The large nudges are for Jordan blocks, whose inverse grows as a power. The last makes
+        // the diagonal dominant, so it serves for any matrix.
+        for share in
+            [0.0, 1e-16, 1.0, 16.0, 1e4, 1e8, 1e12, 1e15, 4.0 * order as f64 / f64::EPSILON]
+        {
             let Some(factors) = factor(share * unit) else { continue };
             let lu = Self { factors, is_singular: share > 0.0 };
             let probe = lu.solve(&Split::scrambled(order, 1, 0), false);

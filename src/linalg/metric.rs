@@ -116,6 +116,12 @@ impl Metric {
         }
     }
 
+    /// M's diagonal, where that is all of it.
+    pub(crate) fn as_diagonal(&self, dimension: usize) -> Option<Vec<f64>> {
+        matches!(self.0, Form::Uniform(_) | Form::Diagonal(_))
+            .then(|| (0..dimension).map(|index| self.diagonal_entry(index)).collect())
+    }
+
     /// gᵀM⁻¹g for a gradient g, estimated by M's diagonal.
     pub(crate) fn dual_square(&self, gradient: &[f64]) -> f64 {
         match &self.0 {
@@ -176,22 +182,25 @@ impl Metric {
     }
 
     /// Solves (M + diag(stiffness)) v = column in place, to a relative `tolerance`. Where the
-    /// stiffness is infinite the variable is held: it keeps the column's value.
+    /// stiffness is infinite the variable is held: it keeps the column's value. Returns whether
+    /// every solve converged.
     pub(crate) fn solve(
         &self,
         stiffness: &[f64],
         columns: &mut [Vec<f64>],
         tolerance: f64,
         scratch: &mut SolveScratch,
-    ) {
+    ) -> bool {
         match &self.0 {
             Form::Incidence(pattern) => scratch.duals.solve(pattern, stiffness, columns, tolerance),
             Form::Operator { .. } => {
                 scratch.solutions.resize(columns.len(), vec![0.0; stiffness.len()]);
+                let mut converged = true;
                 for (column, solution) in columns.iter_mut().zip(&mut scratch.solutions) {
-                    self.conjugate_gradients(stiffness, column, solution, tolerance);
+                    converged &= self.conjugate_gradients(stiffness, column, solution, tolerance);
                     column.copy_from_slice(solution);
                 }
+                converged
             }
             Form::Uniform(_) | Form::Diagonal(_) => {
                 for column in columns {
@@ -201,11 +210,18 @@ impl Metric {
                         }
                     }
                 }
+                true
             }
         }
     }
 
-    fn conjugate_gradients(&self, stiffness: &[f64], right: &[f64], v: &mut [f64], tolerance: f64) {
+    fn conjugate_gradients(
+        &self,
+        stiffness: &[f64],
+        right: &[f64],
+        v: &mut [f64],
+        tolerance: f64,
+    ) -> bool {
         const MAX_ITERATIONS: usize = 400;
         let n = right.len();
         let jacobi: Vec<f64> =
@@ -248,7 +264,7 @@ impl Metric {
         for _ in 0..MAX_ITERATIONS {
             let current = precondition(&residual, &mut scaled);
             if current <= target || !current.is_finite() {
-                break;
+                return current <= target;
             }
             for (direction, scaled) in direction.iter_mut().zip(&scaled) {
                 *direction = scaled + current / previous * *direction;
@@ -259,5 +275,6 @@ impl Metric {
             axpy(&mut residual, -length, &image);
             previous = current;
         }
+        false
     }
 }

@@ -183,6 +183,17 @@ impl Split {
         })
     }
 
+    /// DXD, for D = diag(`scales`) or else the identity.
+    pub fn congruent(mut self, scales: Option<&[f64]>) -> Self {
+        let Some(scales) = scales else { return self };
+        for part in [&mut self.re].into_iter().chain(&mut self.im) {
+            for (column, own) in part.as_mut_slice().chunks_mut(scales.len()).zip(scales) {
+                column.iter_mut().zip(scales).for_each(|(entry, other)| *entry *= own * other);
+            }
+        }
+        self
+    }
+
     pub fn times_complex(&self, factor: Complex<f64>) -> Self {
         let mut found = Self::zeros(self.rows(), self.columns());
         found.add_multiple(factor, self);

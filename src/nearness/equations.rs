@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use crate::linalg::conic::Cone;
+use crate::linalg::quadratic::{Role, Row};
 use crate::linalg::vector::{axpy, dot, scale};
 
 type Derivative = dyn Fn(&[f64]) -> DMatrix<f64> + Send + Sync;
@@ -19,9 +20,10 @@ type CurvatureTerm = dyn Fn(&Multipliers) -> Vec<f64> + Send + Sync;
 /// ways to give them:
 ///
 /// - Turn the residuals so that they are (F, 0, …, 0), and [`add`](Self::add) all but the first.
-/// - List them all, by [`add_residual`](Self::add_residual) and
-///   [`add_semidefinite`](Self::add_semidefinite). Either call takes F's own gradient out of the
-///   model, so F² must be the sum of their squared violations.
+/// - List them all, by [`add_residual`](Self::add_residual),
+///   [`add_inequality`](Self::add_inequality) and [`add_semidefinite`](Self::add_semidefinite).
+///   Any of these takes F's own gradient out of the model, so F² must be the sum of their squared
+///   violations.
 ///
 /// Curvature is optional, and saves steps.
 #[derive(Clone, Default)]
@@ -29,6 +31,7 @@ pub struct Equations {
     dimension: usize,
     rows: Vec<Vec<f64>>,
     residuals: Vec<f64>,
+    roles: Vec<Role>,
     lists_all: bool,
     pub(crate) blocks: Vec<Semidefinite>,
     pub(crate) curvature: Option<Arc<Curvature>>,
@@ -56,13 +59,20 @@ impl Equations {
     /// Adds an equation whose residual is 0 here, and returns its gradient to fill in. It begins
     /// as zeros.
     pub fn add(&mut self) -> &mut [f64] {
-        self.push(0.0)
+        self.push(0.0, Role::Equation)
     }
 
     /// Adds an equation with this residual, and returns its gradient to fill in.
     pub fn add_residual(&mut self, residual: f64) -> &mut [f64] {
         self.lists_all = true;
-        self.push(residual)
+        self.push(residual, Role::Equation)
+    }
+
+    /// Adds a residual that must not be positive, and returns its gradient to fill in. Include
+    /// those that are nearly 0: a step knows nothing of one that is left out. Hundreds cost little.
+    pub fn add_inequality(&mut self, residual: f64) -> &mut [f64] {
+        self.lists_all = true;
+        self.push(residual, Role::Inequality)
     }
 
     /// Adds a matrix that must be positive semidefinite. Its violation is the length of its
@@ -102,7 +112,8 @@ impl Equations {
         &self.blocks
     }
 
-    fn push(&mut self, residual: f64) -> &mut [f64] {
+    fn push(&mut self, residual: f64, role: Role) -> &mut [f64] {
+        self.roles.push(role);
         self.residuals.push(residual);
         self.rows.push(vec![0.0; self.dimension]);
         self.rows.last_mut().map_or(&mut [], |row| row)
@@ -112,19 +123,34 @@ impl Equations {
         self.lists_all
     }
 
-    /// Each equation's residual and gradient. The functional is the first, unless all are listed.
+    /// Whether some condition has a side on which it holds with room to spare.
+    pub(crate) fn is_one_sided(&self) -> bool {
+        self.has_inequalities() || self.blocks.iter().any(|block| !block.must_vanish)
+    }
+
+    pub(crate) fn has_inequalities(&self) -> bool {
+        self.roles.contains(&Role::Inequality)
+    }
+
+    /// The scalar conditions. The functional is the first, unless all are listed.
     pub(crate) fn with_functional<'a>(
         &'a self,
         functional: f64,
         gradient: &'a [f64],
-    ) -> impl Iterator<Item = (f64, &'a [f64])> {
-        let own = (!self.lists_all).then_some((functional, gradient));
-        own.into_iter().chain(self.residuals.iter().copied().zip(self.gradients()))
+    ) -> impl Iterator<Item = Row<'a>> {
+        let own = (!self.lists_all).then_some(Row::equation(gradient, functional));
+        let listed = self.gradients().zip(&self.residuals).zip(&self.roles);
+        own.into_iter().chain(listed.map(|((gradient, &residual), &role)| Row {
+            gradient,
+            residual,
+            role,
+        }))
     }
 
     /// Names what is wrong with a model of a problem's own making.
     pub(crate) fn fault(&self) -> Option<&'static str> {
-        let misshapen = self.blocks.iter().any(|block| !block.value.is_square());
+        let misshapen =
+            self.blocks.iter().any(|block| !block.must_vanish && !block.value.is_square());
         misshapen.then_some("a semidefinite block must be square")
     }
 
@@ -145,6 +171,7 @@ pub struct Semidefinite {
     value: DMatrix<f64>,
     derivative: Arc<Derivative>,
     adjoint: Arc<Adjoint>,
+    must_vanish: bool,
 }
 
 impl fmt::Debug for Semidefinite {
@@ -162,7 +189,14 @@ impl Semidefinite {
         derivative: impl Fn(&[f64]) -> DMatrix<f64> + Send + Sync + 'static,
         adjoint: impl Fn(&DMatrix<f64>, &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        Self { value, derivative: Arc::new(derivative), adjoint: Arc::new(adjoint) }
+        let (derivative, adjoint) = (Arc::new(derivative), Arc::new(adjoint));
+        Self { value, derivative, adjoint, must_vanish: false }
+    }
+
+    /// Requires S = 0, which is many equations that are never listed. Then S may have any shape,
+    /// and its multiplier any sign.
+    pub fn vanishing(self) -> Self {
+        Self { must_vanish: true, ..self }
     }
 
     /// A small block, entry by entry: `gradient(i, j)` is that of the entry Sᵢⱼ, for j ≤ i.
@@ -202,9 +236,14 @@ impl Semidefinite {
         (self.adjoint)(z, out);
     }
 
-    /// The block with another value, as the conic program takes it.
-    pub(crate) fn cone(&self, value: DMatrix<f64>) -> Cone<'_> {
-        Cone { value, derivative: &*self.derivative, adjoint: &*self.adjoint }
+    /// The block as the conic program takes it, to be met with this margin where it has a side.
+    pub(crate) fn cone(&self, margin: f64) -> Cone<'_> {
+        let mut value = self.value.clone();
+        if !self.must_vanish {
+            (0..value.nrows()).for_each(|i| value[(i, i)] -= margin);
+        }
+        let (derivative, adjoint) = (&*self.derivative, &*self.adjoint);
+        Cone { value, derivative, adjoint, must_vanish: self.must_vanish }
     }
 }
 
@@ -216,12 +255,13 @@ pub struct Multipliers {
 }
 
 impl Multipliers {
-    /// ν, one for each equation. The functional's comes first where it is one.
+    /// ν, one for each equation and inequality, in the order in which they were added. The
+    /// functional's comes first where it is one.
     pub fn equations(&self) -> &[f64] {
         &self.equations
     }
 
-    /// Z, one positive semidefinite matrix for each block.
+    /// Z, one matrix for each block. It is positive semidefinite unless the block must vanish.
     pub fn blocks(&self) -> &[DMatrix<f64>] {
         &self.blocks
     }

@@ -1,4 +1,4 @@
-use super::{Bounds, Equations, Error, Metric, Workspace};
+use super::{Bounds, Equations, Error, Metric, Pass, Presolved, Workspace};
 use crate::linalg::vector::dot;
 
 /// A nearness problem: find the smallest perturbation `x` at which a functional vanishes.
@@ -101,29 +101,38 @@ pub trait Problem: Sync {
         Budget::evaluations(1000)
     }
 
-    /// A proved lower bound on the distance: 0 by default, and ∞ where no witness exists.
-    /// A witness that meets it is reported as exact, and one that disproves it is an error.
+    /// Lower bounds, and witnesses that need no flow. A witness that meets a bound is reported as
+    /// exact, and one that disproves it is an error.
+    ///
+    /// The default asks the next four methods, which are enough where every bound is proved.
+    fn presolve(&self, pass: Pass, workspace: &mut Workspace) -> Result<Presolved, Error> {
+        Presolved::from_hints(self, pass, workspace)
+    }
+
+    /// The proved lower bound of [`Pass::Quick`]: 0 by default, and ∞ where no witness exists.
     fn lower_bound(&self, workspace: &mut Workspace) -> Result<f64, Error> {
         Ok(0.0)
     }
 
-    /// A proved lower bound that is too dear for every run. The solver asks for it where a search
-    /// has left the bracket open, and it may cost about as much as `evaluations` evaluations.
+    /// The proved lower bound of [`Pass::Bound`].
     fn tighter_bound(&self, evaluations: u64, workspace: &mut Workspace) -> Result<f64, Error> {
         Ok(0.0)
     }
 
-    /// A perturbation with the wanted property that is known without a search. It serves where
-    /// the search finds none in time, or where it meets the lower bound.
+    /// The witness of [`Pass::Quick`].
     fn known_witness(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
         Ok(None)
     }
 
-    /// A witness from a method made for this problem, such as a dual Newton method. A search
-    /// ends at once if it meets the lower bound, and else begins there.
-    ///
-    /// A run with one start does without it, so that strategies can be compared.
+    /// The witness of [`Pass::Direct`]. A run with one start, or with
+    /// [`Method::Flow`](crate::Method::Flow), does without it.
     fn shortcut(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
+        Ok(None)
+    }
+
+    /// A witness near `x`, for the cost of a few evaluations. The solver asks at the input, and
+    /// wherever a limit ends a trajectory, so that a stopped run has the best answer so far.
+    fn project(&self, x: &[f64], workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
         Ok(None)
     }
 
@@ -209,20 +218,27 @@ impl<'a> StartRequest<'a> {
 pub struct Budget {
     pub(crate) evaluations: u64,
     pub(crate) concurrent: bool,
-    /// How many kinds of start take turns, where the search may end on evidence.
-    pub(crate) kinds: Option<usize>,
+    pub(crate) rotation: usize,
+    pub(crate) led_by_start: bool,
 }
 
 impl Budget {
     /// No new round of starts begins after this many evaluations of the functional.
     pub fn evaluations(evaluations: u64) -> Self {
-        Self { evaluations, concurrent: true, kinds: None }
+        Self { evaluations, concurrent: true, rotation: 1, led_by_start: false }
     }
 
-    /// For starts of several kinds whose first is likelier to win than the input. A search begins
-    /// with it, and ends early where the kinds agree or the bracket is narrow.
-    pub(crate) fn screened(self, kinds: usize) -> Self {
-        Self { kinds: Some(kinds), ..self }
+    /// The number of starts after which each kind of start has had its turn. A search tries all
+    /// kinds before it trusts their agreement.
+    ///
+    /// A start's kind is its index modulo this, unless it calls [`Workspace::set_start_kind`].
+    pub fn rotation(self, starts: usize) -> Self {
+        Self { rotation: starts.max(1), ..self }
+    }
+
+    /// Begins a search with the problem's first start, which is likelier to win than the input.
+    pub fn led_by_start(self) -> Self {
+        Self { led_by_start: true, ..self }
     }
 
     /// Runs one trajectory at a time, for a problem that uses the threads or the memory itself.
@@ -236,7 +252,7 @@ impl Budget {
 pub struct Units {
     pub(crate) size: f64,
     pub(crate) functional: f64,
-    /// The size of a change that every witness includes, at right angles to the variables.
+    /// The size of a change that every witness includes. The problem's size adds to it in squares.
     pub(crate) forced: f64,
 }
 

@@ -3,6 +3,8 @@ use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
+use super::BoundKind;
+
 /// The version of stored settings and results. A later one is refused rather than misread.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "u32", into = "u32")]
@@ -33,10 +35,10 @@ impl TryFrom<u32> for FormatVersion {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
-    /// The distance meets a proved lower bound.
+    /// The distance meets the lower bound.
     Exact,
-    /// The witness is a local minimum to first order, as [`Solution::stationarity`] measured. The
-    /// distance is an upper bound.
+    /// The witness is a stationary point, as [`Solution::stationarity`] measured. The distance is
+    /// an upper bound.
     Converged,
     /// A limit or a cancellation ended the run. A witness, if there is one, is valid.
     Stopped,
@@ -46,7 +48,7 @@ pub enum Status {
     NoWitnessFound,
     /// It is proved that no witness exists.
     Infeasible,
-    /// The witness is valid, but was not shown to be a local minimum. The distance is an upper bound.
+    /// The witness is valid, but was not shown to be stationary. The distance is an upper bound.
     Stalled,
 }
 
@@ -100,12 +102,19 @@ pub struct Solution {
     /// The functional at the input: for the distance to ambiguity, λₖ₊₁ − λₖ. It is missing only
     /// where the run was stopped during the first eigensolve.
     pub gap: Option<f64>,
-    /// Proved: no witness is nearer than this. It is 0 where the status is infeasible.
+    /// No witness is nearer than this. It is 0 where the status is infeasible.
     pub lower_bound: f64,
+    /// What that bound rests on. It is missing only from results that were stored without it.
+    #[serde(default)]
+    pub lower_bound_kind: Option<BoundKind>,
     /// The measured size of the witness, which is an upper bound on the true distance.
     pub distance: Option<f64>,
     /// What the distance can be trusted for.
     pub status: Status,
+    /// What found the witness: `flow`, a direct method's name, or `input` where the input itself
+    /// is one. It is missing without a witness.
+    #[serde(default)]
+    pub method: Option<String>,
     /// The first-order residual s at the witness: by the local model, an admissible change is
     /// smaller by the factor √(1 − s²) at best. It is missing where nothing was measured.
     #[serde(default)]
@@ -139,8 +148,10 @@ impl Solution {
             format_version: FormatVersion,
             gap: None,
             lower_bound: 0.0,
+            lower_bound_kind: Some(BoundKind::Proved),
             distance: None,
             status,
+            method: None,
             stationarity: None,
             residual_gap: None,
             closing_move: None,

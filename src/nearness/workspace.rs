@@ -70,6 +70,19 @@ pub struct Workspace {
     pub(crate) accuracy: f64,
     pub(crate) stop: Stop,
     pub(crate) eigensolves: u64,
+    pub(crate) rounding: f64,
+    pub(crate) start_kind: Option<usize>,
+    pub(crate) listener: Option<Listener>,
+}
+
+/// Hears how much of a direct method's work is done.
+#[derive(Clone)]
+pub(crate) struct Listener(pub Arc<dyn Fn(f64) + Send + Sync>);
+
+impl fmt::Debug for Listener {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Listener").finish_non_exhaustive()
+    }
 }
 
 impl Workspace {
@@ -101,5 +114,30 @@ impl Workspace {
     /// [`functional`](super::Problem::functional) or [`verify`](super::Problem::verify).
     pub fn count_eigensolves(&mut self, count: u64) {
         self.eigensolves += count;
+    }
+
+    /// Gives the error of the value that [`verify`](super::Problem::verify) is about to return.
+    /// It counts against the witness: a change so large that it rounds the input away is refused.
+    pub fn set_rounding(&mut self, rounding: f64) {
+        self.rounding = rounding;
+    }
+
+    /// Names the kind of the start that [`start`](super::Problem::start) is about to return.
+    /// Agreement between kinds is worth more to a search than agreement within one.
+    pub fn set_start_kind(&mut self, kind: usize) {
+        self.start_kind = Some(kind);
+    }
+
+    /// Tells an observer that this share of a direct method's work is done.
+    pub fn report_progress(&self, share: f64) {
+        self.listener.iter().for_each(|listener| listener.0(share));
+    }
+
+    /// Runs `work` to its end, even if the run must stop.
+    pub(crate) fn uninterrupted<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let stop = std::mem::take(&mut self.stop);
+        let result = work(self);
+        self.stop = stop;
+        result
     }
 }

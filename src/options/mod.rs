@@ -8,4 +8,4 @@ mod solver;
 
 pub use matrices::{MatrixOptions, Ties, read_matrix};
 pub use points::{PointOptions, PointWeights};
-pub use solver::SolverOptions;
+pub use solver::{Declaration, Kind, SolverOptions, Value};

@@ -1,89 +1,75 @@
 //! The closing step: Newton steps that take the functional's last digits.
 
-use super::descent::Descent;
-use super::root::Recession;
+use super::inner::{FINEST_ACCURACY, Inner};
 use crate::nearness::Error;
 
 /// With the whole model two or three steps do. On F's gradient alone each gains a fixed factor,
 /// and the steps go on for as long as this many of them still gain a digit.
 const STEPS_PER_DIGIT: usize = 40;
-/// Where more eigenvalues crowd in, the way to the root is not monotone: this many steps may
-/// raise F, each by at most the factor below.
-const SETBACKS: usize = 3;
-const SETBACK_FACTOR: f64 = 4.0;
+/// A step below this share of the size changes nothing.
+const SHORTEST_STEP: f64 = 1e-14;
+/// The error that an evaluation may have, over the functional.
+const ACCURACY: f64 = 1e-3;
+/// Where a condition has a side on which it holds, Newton's steps end at the first share of F at the
+/// input, which may be no more than rounding. A step to that side is tried below the second.
+const ONE_SIDED: [f64; 2] = [1e-12, 1e-8];
+/// That step aims inside by these multiples of F in turn, since rounding can undo it. F counts as
+/// this share of the tolerance at least.
+const MARGINS: [f64; 3] = [1.0, 4.0, 16.0];
+const LEAST_MARGIN: f64 = 0.01;
+/// Its greatest length, over the size. Where no point is strictly inside, it would run far off.
+const LONGEST_STEP_INSIDE: f64 = 1e-6;
 
-/// How the closing step ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Closing {
-    Closed,
-    Open,
-    /// The functional tends to 0 only as the change grows without limit.
-    Receding,
+/// Clips to the bounds, then takes shortest steps onto the linearized conditions, within a trust
+/// region. Returns whether it reached the root.
+pub(super) fn close(inner: &mut Inner<'_>) -> Result<bool, Error> {
+    let Inner { origin, flow, point, .. } = inner;
+    let mut clipped = point.x.clone();
+    flow.bounds.clip(&mut clipped);
+    if clipped != point.x {
+        *point = flow.evaluate(clipped)?;
+    }
+    let rounding =
+        if point.equations.is_one_sided() { ONE_SIDED[0] * origin.point.functional } else { 0.0 };
+    let tolerance = origin.tolerance.max(rounding);
+    let (mut longest, mut milestone) = (point.size.max(flow.radius()), f64::INFINITY);
+    for index in 0.. {
+        let value = point.violation();
+        let is_slow =
+            index % STEPS_PER_DIGIT == 0 && value > 0.1 * std::mem::replace(&mut milestone, value);
+        if is_slow || value <= tolerance || longest < SHORTEST_STEP * point.size {
+            break;
+        }
+        let step = flow.shortest_step(point, longest, 0.0);
+        if step.length == 0.0 {
+            break;
+        }
+        flow.workspace.accuracy = (ACCURACY * value).max(FINEST_ACCURACY * tolerance);
+        let trial = flow.evaluate(step.perturbation)?;
+        if trial.violation() < value {
+            (longest, *point) = (longest.max(2.0 * step.length), trial);
+        } else {
+            longest = step.length / 4.0;
+        }
+    }
+    step_inside(inner)?;
+    Ok(inner.is_on_root())
 }
 
-impl Descent<'_> {
-    /// Clips to the bounds, then takes shortest steps onto the linearized conditions.
-    pub(super) fn close(&mut self) -> Result<Closing, Error> {
-        let mut clipped = self.point.x.clone();
-        self.flow.bounds.clip(&mut clipped);
-        if clipped != self.point.x {
-            self.point = self.flow.evaluate(clipped)?;
+/// Inequalities and semidefinite blocks have a side on which they hold, so a last step can make F
+/// exactly 0.
+fn step_inside(Inner { origin, flow, point, .. }: &mut Inner<'_>) -> Result<(), Error> {
+    let near = origin.tolerance.max(ONE_SIDED[1] * origin.point.functional);
+    for factor in MARGINS {
+        if point.functional > near || point.functional <= 0.0 || !point.equations.is_one_sided() {
+            break;
         }
-        let mut tolerance = self.origin.tolerance;
-        if !self.point.equations.blocks().is_empty() {
-            // The step inside takes the rest, which may be no more than rounding.
-            tolerance = tolerance.max(1e-12 * self.origin.point.functional);
+        let margin = factor * point.functional.max(LEAST_MARGIN * origin.tolerance);
+        let step = flow.shortest_step(point, LONGEST_STEP_INSIDE * point.size, margin);
+        let trial = flow.evaluate(step.perturbation)?;
+        if trial.functional < point.functional {
+            *point = trial;
         }
-        let (mut reach, mut setbacks) = (self.point.size.max(self.flow.radius()), 0);
-        let (mut recession, mut milestone) = (Recession::default(), f64::INFINITY);
-        for index in 0.. {
-            let value = self.point.violation();
-            if index % STEPS_PER_DIGIT == 0
-                && value > 0.1 * std::mem::replace(&mut milestone, value)
-            {
-                break;
-            }
-            if value <= tolerance || reach < 1e-14 * self.point.size {
-                break;
-            }
-            let step = self.flow.shortest_step(&self.point, reach, 0.0);
-            if step.length == 0.0 {
-                break;
-            }
-            if recession.is_shown_by(step.length, self.point.size, value, self) {
-                return Ok(Closing::Receding);
-            }
-            self.flow.workspace.accuracy = (1e-3 * value).max(0.1 * tolerance);
-            let trial = self.flow.evaluate(step.perturbation)?;
-            if trial.violation() < if setbacks < SETBACKS { SETBACK_FACTOR } else { 1.0 } * value {
-                setbacks += usize::from(trial.violation() >= value);
-                reach = reach.max(2.0 * step.length);
-                self.point = trial;
-            } else {
-                reach = step.length / 4.0;
-            }
-        }
-        self.step_inside()?;
-        Ok(if self.is_on_root() { Closing::Closed } else { Closing::Open })
     }
-
-    /// A block has a feasible side, so a last step can make F exactly 0. It aims inside by what is
-    /// left of F, and by more if rounding undoes that.
-    fn step_inside(&mut self) -> Result<(), Error> {
-        for factor in [1.0, 4.0, 16.0] {
-            let near = self.point.functional
-                <= self.origin.tolerance.max(1e-8 * self.origin.point.functional);
-            if !near || self.point.functional <= 0.0 || self.point.equations.blocks().is_empty() {
-                break;
-            }
-            let margin = factor * self.point.functional.max(0.01 * self.origin.tolerance);
-            // Where the cone has no interior, the step would run far off.
-            let step = self.flow.shortest_step(&self.point, 1e-6 * self.point.size, margin);
-            let trial = self.flow.evaluate(step.perturbation)?;
-            if trial.functional < self.point.functional {
-                self.point = trial;
-            }
-        }
-        Ok(())
-    }
+    Ok(())
 }

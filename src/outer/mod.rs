@@ -1,20 +1,21 @@
-//! The outer level: Newton–bisection over the size ε, the driver that joins it to an integrator,
-//! and the search over many starts.
+//! The two-level method, from one start.
+//!
+//! The inner level minimizes the functional within a ball of radius ε. The outer level finds the
+//! least ε at which that minimum vanishes, by [`NewtonBisection`]. A closing step takes the last digits.
 
-mod approach;
 mod closing;
-mod descent;
+mod inner;
 mod newton_bisection;
 mod observer;
 mod plan;
 mod root;
-pub(crate) mod search;
-mod settings;
-mod solver;
+mod rules;
 mod trajectory;
-mod witness;
 
+pub use crate::solve::{ConstraintKind, IntegratorKind, Preset, Settings, Solver};
+pub(crate) use inner::{Inner, Origin};
 pub use newton_bisection::{NewtonBisection, RootOutcome, RootState};
+pub(crate) use observer::Reporter;
 pub use observer::{Observer, Progress, Stage};
-pub use settings::{ConstraintKind, IntegratorKind, Preset, Settings};
-pub use solver::Solver;
+pub(crate) use plan::Plan;
+pub(crate) use trajectory::{Ending, Root, follow};

@@ -1,4 +1,7 @@
 use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use crate::nearness::Cancel;
 
 /// Sees each step of a solver, and can cancel the run. Closures of the same shape are observers.
 ///
@@ -26,6 +29,8 @@ pub enum Stage {
     Witness,
     /// A round of starts ended, and `best` includes it.
     Round,
+    /// A quick witness is known, or a direct method has taken a step.
+    Presolve,
 }
 
 /// One report to an [`Observer`], in the units of the solution.
@@ -44,10 +49,28 @@ pub struct Progress {
     pub size: f64,
     /// The functional, with any penalty.
     pub value: f64,
-    /// The least distance of the finished rounds.
+    /// The least distance of the presolve and the finished rounds.
     pub best: Option<f64>,
     /// Eigensolves of this trajectory so far. For a round, those of the whole search.
     pub eigensolves: u64,
-    /// The share of the search's budget that the finished rounds spent, from 0 to 1.
+    /// The share of the search's budget that the finished rounds spent, from 0 to 1. In the presolve,
+    /// that of a direct method's work.
     pub spent: f64,
+}
+
+/// Takes the reports of one start to the observer, and its answer to the run.
+pub(crate) struct Reporter {
+    pub observer: Option<Arc<dyn Observer>>,
+    pub cancel: Cancel,
+    /// What all its reports have in common.
+    pub progress: Progress,
+}
+
+impl Reporter {
+    pub fn report(&self, complete: impl FnOnce(Progress) -> Progress) {
+        let observer = self.observer.as_ref();
+        if observer.is_some_and(|observer| observer.observe(&complete(self.progress)).is_break()) {
+            self.cancel.cancel();
+        }
+    }
 }

@@ -1,66 +1,107 @@
-use super::Solver;
-use super::approach::{Approach, FromInside, Through};
+//! The tolerances and limits of one trajectory.
 
-/// No witness with a larger first-order residual counts as converged, whatever the tolerances.
+/// No witness with a larger first-order residual counts as stationary, whatever the tolerances.
 const LOOSEST_STATIONARITY: f64 = 0.1;
+/// The integrator's estimate of the residual can be this many times too low.
+const INNER_SLACK: f64 = 4.0;
+/// The closing step leaves a residual of about its own length, and at most this many times that.
+const OUTER_SLACK: f64 = 2.5;
+/// A trajectory visits about this many radii, and a hard one must not starve the rest.
+const USUAL_RADII: u64 = 10;
+/// Polishing begins at a root, so it needs few steps or none will do.
+const POLISHING_STEPS: u64 = 300;
 
-/// The settings of a trajectory, with the defaults that suit its integrator.
-#[derive(Clone, Copy)]
-pub(super) struct Plan {
-    pub approach: &'static dyn Approach,
-    pub inner_tolerance: f64,
-    pub outer_tolerance: f64,
-    pub max_steps: u64,
-    /// The most steps at one radius.
-    pub steps_per_radius: u64,
-    /// A given start is scaled by this, to come at the root from inside.
-    pub retreat: f64,
-    /// Whether the active set takes the place of the solver's constraint.
-    pub holds_bounds: bool,
+/// The two ways to the root.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Approach {
+    /// The ball grows past the root, and the flow comes to rest on a witness. That takes an
+    /// integrator that handles stiffness.
+    Through,
+    /// Every radius stays short of the root, and the closing step covers the rest.
+    FromInside,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Plan {
+    pub(super) approach: Approach,
+    pub inner_tolerance: f64,
+    pub(super) outer_tolerance: f64,
+    pub(super) max_steps: u64,
+    pub(super) steps_per_radius: u64,
+    /// The first radius, over the length of Newton's step from the input.
+    pub(super) first_share: f64,
+    /// The share of Newton's step in ε that is taken, while it is over `undamped_below` of ε.
+    pub(super) damping: f64,
+    pub(super) undamped_below: f64,
+    /// The error that an evaluation may have, over the functional.
+    pub(super) accuracy: f64,
+    /// A given start is scaled by this.
+    pub(super) retreat: f64,
+    /// Whether the active set takes the place of the solver's constraint.
+    pub(super) holds_bounds: bool,
+}
+
+/// The first radius is short, so that the flow picks its valley early. Within a tenth of the root
+/// Newton's full step errs by about 1%, and an overshoot does no harm.
 const STIFF: Plan = Plan {
-    approach: &Through,
+    approach: Approach::Through,
     inner_tolerance: 1e-3,
     outer_tolerance: 1e-4,
     max_steps: 1000,
-    steps_per_radius: 0,
+    steps_per_radius: 1000 / USUAL_RADII,
+    first_share: 0.4,
+    damping: 0.9,
+    undamped_below: 0.1,
+    accuracy: 1e-3,
     retreat: 1.0,
     holds_bounds: false,
 };
 
 /// Half of Newton's step cannot overshoot unless f is far from linear. The flow's stiffness grows
-/// as the root nears, so its last 2% are left to the closing step.
+/// as the root nears, so its last 2% are left to the closing step. Explicit steps compare values
+/// that differ in late digits, so evaluations must be accurate.
 const EXPLICIT: Plan = Plan {
-    approach: &FromInside { damping: 0.5 },
+    approach: Approach::FromInside,
     inner_tolerance: 3e-3,
     outer_tolerance: 0.02,
     max_steps: 50_000,
+    steps_per_radius: 50_000 / USUAL_RADII,
+    first_share: 0.25,
+    damping: 0.5,
+    undamped_below: 0.0,
+    accuracy: 1e-7,
     ..STIFF
 };
 
 impl Plan {
-    pub fn of(solver: &Solver) -> Self {
-        let defaults = if solver.integrator.handles_stiffness() { STIFF } else { EXPLICIT };
-        let max_steps = solver.settings.max_steps.unwrap_or(defaults.max_steps);
+    /// For an integrator that handles stiffness, or for one that does not.
+    pub fn usual(is_stiff: bool) -> Self {
+        if is_stiff { STIFF } else { EXPLICIT }
+    }
+
+    /// With the user's settings.
+    pub fn with(self, inner: Option<f64>, outer: Option<f64>, max_steps: Option<u64>) -> Self {
+        let max_steps = max_steps.unwrap_or(self.max_steps);
         Self {
-            inner_tolerance: solver.settings.inner_tolerance.unwrap_or(defaults.inner_tolerance),
-            outer_tolerance: solver.settings.outer_tolerance.unwrap_or(defaults.outer_tolerance),
+            inner_tolerance: inner.unwrap_or(self.inner_tolerance),
+            outer_tolerance: outer.unwrap_or(self.outer_tolerance),
             max_steps,
-            // A trajectory visits about ten radii, and a hard one must not starve the rest.
-            steps_per_radius: max_steps.div_ceil(10),
-            ..defaults
+            steps_per_radius: max_steps.div_ceil(USUAL_RADII),
+            ..self
         }
     }
 
-    /// The first-order residual that these tolerances should give. The integrator's estimate can be
-    /// a few times too low, and the closing step leaves a residual of about its own length.
+    pub fn is_stiff(&self) -> bool {
+        self.approach == Approach::Through
+    }
+
+    /// The first-order residual that these tolerances should give.
     pub fn expected_stationarity(&self) -> f64 {
-        (4.0 * self.inner_tolerance).max(2.5 * self.outer_tolerance)
+        (INNER_SLACK * self.inner_tolerance).max(OUTER_SLACK * self.outer_tolerance)
     }
 
     /// The largest first-order residual of a converged witness.
-    pub fn converged_below(&self) -> f64 {
+    pub fn stationary_below(&self) -> f64 {
         self.expected_stationarity().min(LOOSEST_STATIONARITY)
     }
 
@@ -69,25 +110,39 @@ impl Plan {
     pub fn polishing(self, inner_tolerance: f64) -> Self {
         Self {
             inner_tolerance: inner_tolerance.min(self.inner_tolerance),
-            max_steps: self.max_steps.min(300),
+            max_steps: self.max_steps.min(POLISHING_STEPS),
             holds_bounds: true,
             ..self
         }
     }
 
     /// For a winner that is not stationary. Where F has a corner that the model lacks, its gradient
-    /// means something only short of the root, so these plans come at it from inside, ever nearer.
-    pub fn remedies(self, stiff: bool, affordable_steps: u64) -> Vec<Self> {
-        let max_steps = affordable_steps.max(self.max_steps);
-        let inside = |share: f64| Self {
-            approach: if stiff { &FromInside { damping: 0.75 } } else { self.approach },
-            inner_tolerance: self.inner_tolerance.min(0.25 * self.converged_below()),
-            outer_tolerance: share * self.converged_below(),
-            max_steps,
-            steps_per_radius: max_steps.div_ceil(3),
-            retreat: 1.0 - (20.0 * share * self.converged_below()).min(0.05),
-            holds_bounds: true,
+    /// means something only short of the root. So these plans step back, and approach from inside.
+    pub fn approaches_from_inside(self, affordable_steps: u64) -> Vec<Self> {
+        /// Where each stops, over the residual that counts as stationary.
+        const STIFF_STOPS: &[f64] = &[0.25, 0.01];
+        const EXPLICIT_STOPS: &[f64] = &[0.08];
+        /// It steps back this many times as far as it will stop, and by this share at most.
+        const RETREAT: (f64, f64) = (20.0, 0.05);
+        /// So near the root f is almost linear, and about three radii reach it.
+        const STIFF_DAMPING: f64 = 0.75;
+        const RADII: u64 = 3;
+        let (max_steps, wanted) = (affordable_steps.max(self.max_steps), self.stationary_below());
+        let (stops, damping) = if self.is_stiff() {
+            (STIFF_STOPS, STIFF_DAMPING)
+        } else {
+            (EXPLICIT_STOPS, self.damping)
         };
-        if stiff { vec![inside(0.25), inside(0.01), inside(0.0004)] } else { vec![inside(0.08)] }
+        let plan = |stop: &f64| Self {
+            inner_tolerance: self.inner_tolerance.min(wanted / INNER_SLACK),
+            outer_tolerance: stop * wanted,
+            max_steps,
+            steps_per_radius: max_steps.div_ceil(RADII),
+            damping,
+            retreat: 1.0 - (RETREAT.0 * stop * wanted).min(RETREAT.1),
+            holds_bounds: true,
+            ..EXPLICIT
+        };
+        stops.iter().map(plan).collect()
     }
 }

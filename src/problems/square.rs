@@ -4,7 +4,7 @@ use nalgebra::{Complex, DMatrix, Scalar};
 
 use super::{Changes, MatrixError, Nearness};
 use crate::nearness::{
-    Budget, Equations, Error, Problem, Solution, StartRequest, Units, Workspace,
+    Budget, Equations, Error, Pass, Presolved, Problem, Solution, StartRequest, Units, Workspace,
 };
 use crate::spectral::Matrix;
 use crate::structures::Structure;
@@ -167,6 +167,7 @@ macro_rules! square_problem {
                 extra_equations(x: &[f64], equations: &mut Equations, workspace: &mut Workspace) -> Result<(), Error>;
                 start(request: &StartRequest<'_>, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error>;
                 search_budget() -> Budget;
+                presolve(pass: Pass, workspace: &mut Workspace) -> Result<Presolved, Error>;
                 lower_bound(workspace: &mut Workspace) -> Result<f64, Error>;
                 shortcut(workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error>;
                 tolerance(initial: f64) -> f64;

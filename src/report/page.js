@@ -4,8 +4,8 @@ const LISTED_EDGES = 10;
 const LISTED_CLUSTERS = 24;
 const STATUSES = {
   exact: "exact: proved least",
-  converged: "a local minimum",
-  stalled: "valid, but not shown to be a local minimum",
+  converged: "a stationary point",
+  stalled: "valid, but not shown to be stationary",
   stopped: "stopped early",
   already_ambiguous: "already ambiguous",
   no_witness_found: "no change found",

@@ -21,6 +21,14 @@ impl Hermitian {
         &self.values
     }
 
+    /// The eigenpairs with these indices.
+    pub fn range(&self, indices: std::ops::Range<usize>) -> Self {
+        Self {
+            values: self.values[indices.clone()].to_vec(),
+            vectors: self.vectors.column_range(indices),
+        }
+    }
+
     /// An eigenvector, of length 1.
     pub fn vector(&self, index: usize) -> DVector<Complex<f64>> {
         self.vectors.column(index)

@@ -114,8 +114,8 @@ impl Matrix {
         let order = self.require_square()?;
         let resolvent = Resolvent::new(self, Complex::ZERO)?;
         let inverse = |block: &Split, adjoint: bool| resolvent.solve(block, adjoint);
-        let (found, converged) = largest_singular(&inverse, warm.vector(order), 1, RESIDUAL)?;
-        if !converged {
+        let (found, residual) = largest_singular(&inverse, warm.vector(order), 1, RESIDUAL)?;
+        if residual > RESIDUAL {
             return Err(Failure::NoConvergence("the least singular value").into());
         }
         warm.keep(found.right.clone());

@@ -74,3 +74,19 @@ impl MatrixError {
 pub(crate) fn cell_name(row: usize, column: usize) -> String {
     format!("row {}, column {} (counted from 1)", row + 1, column + 1)
 }
+
+/// A number as messages name it, with six digits of each part.
+pub(crate) fn number_name(z: nalgebra::Complex<f64>) -> String {
+    let short = |part: f64| {
+        let rounded: f64 = format!("{part:.5e}").parse().unwrap_or(part);
+        if part == 0.0 || (1e-4..1e7).contains(&part.abs()) {
+            format!("{}", rounded + 0.0)
+        } else {
+            format!("{rounded:e}")
+        }
+    };
+    match z.im {
+        0.0 => short(z.re),
+        im => format!("{} {} {}i", short(z.re), if im < 0.0 { '-' } else { '+' }, short(im.abs())),
+    }
+}

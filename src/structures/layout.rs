@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 use super::entries::Entries;
 use super::factors::Factors;
 use super::{Changes, MatrixError, Reach, Structure};
-use crate::linalg::Failure;
+
 use crate::linalg::blocks::diagonal_blocks;
 use crate::linalg::sparse::{Pattern, Sparse};
 use crate::linalg::split::Split;
 use crate::linalg::vector::power_of_two_near;
-use crate::nearness::{Bounds, Metric};
+use crate::nearness::{Bounds, Error, Metric};
 use crate::spectral::{Derivative, MAX_DENSE_ENTRIES, Matrix, Storage};
 
 /// Up to this many entries, an unstructured change is listed whole.
@@ -31,7 +31,7 @@ pub(crate) struct Needs {
 }
 
 #[derive(Debug, Clone)]
-enum Map {
+pub(super) enum Map {
     /// The terms that the target sees, with their slots in a sparse matrix.
     Entries(Entries, [Vec<u32>; 2]),
     /// Δ, B and Cᴴ.
@@ -51,7 +51,9 @@ pub(crate) struct Layout {
     pub metric: Metric,
     pub bounds: Bounds,
     pub reach: Reach,
-    map: Map,
+    pub(super) map: Map,
+    /// Whether several variables can change one cell of the matrix.
+    pub(super) shares_cells: bool,
     /// All terms, where the target sees only some.
     listed: Option<Entries>,
 }
@@ -85,6 +87,7 @@ impl Layout {
                 metric: Metric::euclidean(),
                 bounds: Bounds::none(),
                 map: Map::Factors(OnceLock::new()),
+                shares_cells: true,
                 listed: None,
                 input,
                 scale,
@@ -111,6 +114,7 @@ impl Layout {
         );
         reach.is_nonnegative =
             through.is_none() && structure.at_least.is_some_and(|least| least >= 0.0);
+        reach.blocks = blocks;
         let dimension = entries.dimension;
         let map = match through {
             Some(sides) => Map::Through(entries, sides),
@@ -119,21 +123,36 @@ impl Layout {
                 Map::Entries(entries, slots)
             }
         };
-        Ok(Self { input, scale, seen, dimension, metric, bounds, reach, map, listed })
+        Ok(Self {
+            input,
+            scale,
+            seen,
+            dimension,
+            metric,
+            bounds,
+            reach,
+            map,
+            shares_cells: structure.is_indirect(),
+            listed,
+        })
     }
 
     /// Gives thin factors their bases. Other layouts need none.
-    pub fn aim(&self, directions: Option<&[Split; 2]>) -> Result<(), Failure> {
+    pub fn aim(&self, directions: Option<&[Matrix; 2]>) -> Result<(), Error> {
         if let Map::Factors(cell) = &self.map
             && cell.get().is_none()
         {
             let (rows, columns) = self.input.shape();
-            let none = [Split::zeros(rows, 0), Split::zeros(columns, 0)];
-            let factors = Factors::new(
-                (rows, columns),
-                self.reach.complex,
-                directions.unwrap_or(&none).each_ref(),
-            )?;
+            let [left, right] = match directions {
+                Some([left, right]) => [left.split()?, right.split()?],
+                None => [Split::zeros(rows, 0), Split::zeros(columns, 0)],
+            };
+            if (left.rows(), right.rows()) != (rows, columns) {
+                return Err(Error::InvalidProblem(
+                    "a survey's directions do not fit the matrix".into(),
+                ));
+            }
+            let factors = Factors::new((rows, columns), self.reach.is_complex(), [&left, &right])?;
             cell.get_or_init(|| factors);
         }
         Ok(())

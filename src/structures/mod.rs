@@ -7,6 +7,7 @@ mod cells;
 mod entries;
 mod error;
 mod factors;
+mod fit;
 mod layout;
 mod reach;
 mod variables;
@@ -14,9 +15,9 @@ mod variables;
 use serde::{Deserialize, Serialize};
 
 pub use error::MatrixError;
-pub(crate) use error::cell_name;
+pub(crate) use error::{cell_name, number_name};
 pub(crate) use layout::{Layout, Needs};
-pub(crate) use reach::Reach;
+pub use reach::Reach;
 
 use crate::spectral::Matrix;
 

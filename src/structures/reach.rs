@@ -1,7 +1,6 @@
-//! What a target may know of a structure: where its changes lie, but nothing of its variables.
-
 use super::entries::Entries;
 use crate::linalg::split::Split;
+use crate::spectral::Matrix;
 
 /// A matrix B with one row for each row, or each column, of the input.
 #[derive(Debug, Clone)]
@@ -68,28 +67,27 @@ impl Side {
     }
 }
 
-/// Every allowed change is `left` Δ `right`ᴴ, and has a size of at least `least_weight` ‖Δ‖_F.
+/// What a target may know of its structure: where the changes lie, but nothing of the variables.
+///
+/// Every allowed change is BΔC for the two [`sides`](Self::sides), and has a size of at least
+/// [`least_weight`](Self::least_weight) times ‖Δ‖_F.
 #[derive(Debug, Clone)]
-pub(crate) struct Reach {
-    pub left: Side,
-    pub right: Side,
-    pub least_weight: f64,
-    /// Whether changes are complex.
-    pub complex: bool,
-    /// Whether each of the `cells` changes on its own or with its mirror image, without bounds,
-    /// and with the same weight.
-    pub is_plain: bool,
-    /// Whether every Δ is allowed, with a size in proportion to ‖Δ‖_F.
-    pub is_full: bool,
-    /// Whether no entry may turn negative.
-    pub is_nonnegative: bool,
-    /// The input's cells that may change, by columns. `None` unless the change is listed in them.
-    pub cells: Option<Vec<(u32, u32)>>,
+pub struct Reach {
+    /// B and Cᴴ.
+    pub(crate) left: Side,
+    pub(crate) right: Side,
+    least_weight: f64,
+    complex: bool,
+    is_plain: bool,
+    is_full: bool,
+    pub(super) is_nonnegative: bool,
+    pub(crate) cells: Option<Vec<(u32, u32)>>,
+    pub(super) blocks: Option<Vec<usize>>,
 }
 
 impl Reach {
     /// That of an unstructured change.
-    pub fn whole((rows, columns): (usize, usize), complex: bool) -> Self {
+    pub(crate) fn whole((rows, columns): (usize, usize), complex: bool) -> Self {
         let (left, right) = (Side::all(rows), Side::all(columns));
         Self {
             left,
@@ -100,6 +98,7 @@ impl Reach {
             is_full: true,
             is_nonnegative: false,
             cells: None,
+            blocks: None,
         }
     }
 
@@ -138,24 +137,80 @@ impl Reach {
             is_full,
             is_nonnegative: false,
             cells: through.is_none().then_some(cells),
+            blocks: None,
         }
     }
 
+    /// B and C. For a mask they select the rows and the columns that hold a free entry.
+    pub fn sides(&self) -> [Matrix; 2] {
+        let whole = |side: &Side| side.spread(&Split::identity(side.width()));
+        [whole(&self.left), whole(&self.right).adjoint()].map(Matrix::from_split)
+    }
+
+    /// The least weight of an entry that may change.
+    pub fn least_weight(&self) -> f64 {
+        self.least_weight
+    }
+
+    /// The entries that may change, by columns. `None` unless the change is listed in them.
+    pub fn cells(&self) -> Option<impl ExactSizeIterator<Item = (usize, usize)> + '_> {
+        Some(self.cells.as_ref()?.iter().map(|&(i, j)| (i as usize, j as usize)))
+    }
+
+    /// For a target that reads eigenvalues only, a label for each row, if the changed matrix is
+    /// block triangular. It is so with the labels ascending, and the target sees its blocks alone.
+    pub fn blocks(&self) -> Option<&[usize]> {
+        self.blocks.as_deref()
+    }
+
+    /// Whether nothing may change.
     pub fn is_empty(&self) -> bool {
         self.left.width() == 0 || self.right.width() == 0
     }
 
+    /// Whether each entry of Δ that may change does so on its own or with its mirror image, without
+    /// limits, and with the same weight.
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    /// Whether every Δ is allowed, with a size in proportion to ‖Δ‖_F.
+    pub fn is_full(&self) -> bool {
+        self.is_full
+    }
+
+    /// Whether B and C are the identity.
     pub fn is_everywhere(&self) -> bool {
         self.left.is_identity() && self.right.is_identity()
     }
 
+    /// Whether both of those hold.
+    pub fn is_unstructured(&self) -> bool {
+        self.is_full && self.is_everywhere()
+    }
+
+    /// Whether Δ is complex.
+    pub fn is_complex(&self) -> bool {
+        self.complex
+    }
+
+    /// Whether B and C are real.
+    pub fn has_real_sides(&self) -> bool {
+        self.left.is_real() && self.right.is_real()
+    }
+
     /// Whether a real matrix stays real.
     pub fn keeps_real(&self) -> bool {
-        !self.complex && self.left.is_real() && self.right.is_real()
+        !self.complex && self.has_real_sides()
+    }
+
+    /// Whether no entry may turn negative.
+    pub fn is_nonnegative(&self) -> bool {
+        self.is_nonnegative
     }
 
     /// The least size of a change that has this Frobenius norm in the input's terms.
-    pub fn least_size(&self, norm: f64) -> f64 {
+    pub(crate) fn least_size(&self, norm: f64) -> f64 {
         if norm.is_infinite() {
             return norm;
         }

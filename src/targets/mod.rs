@@ -2,22 +2,29 @@
 //! every [`Structure`](crate::structures::Structure).
 
 mod eigenvalues;
+mod rank_one;
 mod residuals;
-mod response;
+mod shortcut;
 mod singular;
 mod site;
 mod stable;
-mod time;
+mod survey;
 mod uncontrollable;
 mod unstable;
 
+pub use crate::structures::Reach;
+pub use crate::systems::Time;
 pub use eigenvalues::Eigenvalues;
+pub(crate) use rank_one::tolerance;
 pub(crate) use residuals::Block;
 pub use residuals::Residuals;
+pub(crate) use shortcut::Answer;
+pub use shortcut::Shortcut;
 pub use singular::Singular;
-pub use site::{Site, Survey};
+pub use site::Site;
+pub(crate) use site::Visit;
 pub use stable::Stable;
-pub use time::Time;
+pub use survey::Survey;
 pub use uncontrollable::Uncontrollable;
 pub use unstable::Unstable;
 
@@ -66,6 +73,18 @@ pub trait Target: Send + Sync {
         Ok(Survey::default())
     }
 
+    /// The nearest matrix with the property, where every entry is free. With it a run has a witness
+    /// from its first moments, wherever the structure allows one to be made of it.
+    fn project(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Option<Matrix>, Error> {
+        Ok(None)
+    }
+
+    /// The answer of a method made for this target, where the [`Reach`] suits it. A method that is
+    /// stopped should return what it has.
+    fn shortcut(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Shortcut, Error> {
+        Ok(Shortcut::none())
+    }
+
     /// The number of ways to the property, such as pairs of eigenvalues. A search follows each
     /// from the input, and [`Site::branch`] says which.
     fn branches(&self, input: &Matrix) -> usize {
@@ -104,10 +123,12 @@ pub struct Traits {
     /// A positive multiple of a matrix has the property if the matrix does, and residuals and
     /// certificates scale with it. Then the target sees the input scaled to about 1.
     pub scale_free: bool,
-    /// Its survey names the directions in which a large unstructured change lies.
-    pub(crate) has_directions: bool,
-    /// Its certificate is an eigenvalue.
-    pub(crate) names_eigenvalue: bool,
+    /// Its survey gives [`directions`](Survey::directions), so an unstructured change of over a
+    /// million entries can be kept as thin factors.
+    pub has_directions: bool,
+    /// Its certificate is an eigenvalue, as its real and its imaginary part, for
+    /// [`Nearness::eigenvalue`](crate::Nearness::eigenvalue).
+    pub names_eigenvalue: bool,
 }
 
 /// Refuses a matrix that is not square, or whose order is above `limit`.

@@ -3,10 +3,11 @@ use std::sync::Arc;
 use nalgebra::Complex;
 
 use crate::linalg::split::Split;
-use crate::spectral::{Derivative, Hermitian};
+use crate::spectral::{Derivative, Hermitian, Matrix};
 
-/// What keeps a matrix from a [`Target`](super::Target): numbers that must vanish, and eigenvalues
-/// that must keep to one side of a level. Their length is the functional F.
+/// What keeps a matrix from a [`Target`](super::Target): numbers that must vanish or must not be
+/// positive, and eigenvalues that must keep to one side of a level. The length of their violations
+/// is the functional F.
 ///
 /// Give every condition that binds. Each should vanish to first order, so square nothing that is
 /// smooth already.
@@ -14,16 +15,17 @@ use crate::spectral::{Derivative, Hermitian};
 pub struct Residuals {
     /// Each must vanish, and changes by its derivative's real part.
     pub(crate) equations: Vec<(f64, Derivative)>,
+    /// Likewise, but each may be negative.
+    pub(crate) inequalities: Vec<(f64, Derivative)>,
     pub(crate) blocks: Vec<Arc<Block>>,
     pub(crate) certificate: Option<Vec<f64>>,
-    /// The first-order residual of a minimization inside the target.
-    pub(crate) unseen: f64,
-    /// The equations stand for inequalities, so they can lead a step but not show a minimum.
+    pub(crate) rounding: Option<f64>,
+    pub(crate) unresolved: f64,
     pub(crate) only_guide: bool,
 }
 
 /// Eigenpairs of `sign` (X − level I), whose values must not be negative.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Block {
     pub sign: f64,
     pub values: Vec<f64>,
@@ -49,6 +51,13 @@ impl Residuals {
         self.real(value.re, derivative.clone()).real(value.im, derivative * -Complex::<f64>::I)
     }
 
+    /// Adds a real number that must not be positive. Include those that are nearly 0 too. Hundreds
+    /// cost little.
+    pub fn inequality(mut self, value: f64, derivative: Derivative) -> Self {
+        self.inequalities.push((value, derivative));
+        self
+    }
+
     /// Adds eigenvalues of a Hermitian matrix that must be at least `level`. Include those that
     /// nearly fail too.
     pub fn at_least(self, level: f64, pairs: &Hermitian) -> Self {
@@ -58,6 +67,35 @@ impl Residuals {
     /// The same for eigenvalues that must be at most `level`.
     pub fn at_most(self, level: f64, pairs: &Hermitian) -> Self {
         self.one_sided(-1.0, level, pairs)
+    }
+
+    /// Gives the latest eigenvalues their curvature, from the matrix's other eigenpairs, each at
+    /// these distances from the level. It saves steps.
+    pub fn repelled_by(mut self, others: &Hermitian, distances: &[f64]) -> Self {
+        if let Some(block) =
+            self.blocks.last_mut().filter(|_| distances.len() == others.values.len())
+        {
+            let factors: Vec<f64> = distances.iter().map(|distance| distance.powf(-0.5)).collect();
+            Arc::make_mut(block).others = Some(others.vectors.scaled_columns(&factors));
+        }
+        self
+    }
+
+    /// The error of F. By default it is what a change of the matrix by 4ε of its norm can do.
+    pub fn rounding(self, rounding: f64) -> Self {
+        Self { rounding: Some(rounding), ..self }
+    }
+
+    /// The first-order residual that an iteration inside the target has left. It counts in a
+    /// witness's stationarity.
+    pub fn unresolved(self, unresolved: f64) -> Self {
+        Self { unresolved, ..self }
+    }
+
+    /// Says that the equations may lead a step, but need not hold at a nearer witness. Stationarity
+    /// is then measured by F's gradient alone.
+    pub fn only_guide(self) -> Self {
+        Self { only_guide: true, ..self }
     }
 
     /// Keeps what the residuals were taken at and is hard to find again, such as an eigenvalue or
@@ -70,7 +108,21 @@ impl Residuals {
     /// The functional F.
     pub fn length(&self) -> f64 {
         let blocks = self.blocks.iter().flat_map(|block| &block.values).map(|value| value.min(0.0));
-        self.equations.iter().map(|(value, _)| *value).chain(blocks).fold(0.0, f64::hypot)
+        self.violated().map(|(value, _)| *value).chain(blocks).fold(0.0, f64::hypot)
+    }
+
+    fn violated(&self) -> impl Iterator<Item = &(f64, Derivative)> {
+        let equations = self.equations.iter().filter(|(value, _)| *value != 0.0);
+        // NaN must reach F.
+        equations
+            .chain(self.inequalities.iter().filter(|(value, _)| *value > 0.0 || value.is_nan()))
+    }
+
+    /// The error of F at this matrix.
+    pub(crate) fn rounding_at(&self, matrix: &Matrix) -> f64 {
+        let normwise =
+            || 4.0 * f64::EPSILON * matrix.stored().norm() * self.derivative().norm_bound();
+        self.rounding.unwrap_or_else(normwise)
     }
 
     fn one_sided(mut self, sign: f64, level: f64, pairs: &Hermitian) -> Self {
@@ -85,7 +137,7 @@ impl Residuals {
     }
 
     /// Its real part is the derivative of F. At a root it is that of the first equation.
-    pub(crate) fn derivative(&self) -> Derivative {
+    pub fn derivative(&self) -> Derivative {
         let length = self.length();
         if length == 0.0 {
             return self
@@ -94,8 +146,8 @@ impl Residuals {
                 .map(|(_, derivative)| derivative.clone())
                 .unwrap_or_default();
         }
-        let equations = self.equations.iter().filter(|(value, _)| *value != 0.0);
-        let equations = equations.map(|(value, derivative)| derivative.clone() * (value / length));
+        let equations =
+            self.violated().map(|(value, derivative)| derivative.clone() * (value / length));
         let blocks = self.blocks.iter().map(|block| {
             let negative: Vec<usize> =
                 (0..block.values.len()).filter(|&j| block.values[j] < 0.0).collect();
@@ -108,7 +160,10 @@ impl Residuals {
     }
 
     pub(crate) fn fits(&self, shape: (usize, usize)) -> bool {
-        self.equations.iter().all(|(_, derivative)| derivative.fits(shape))
+        self.equations
+            .iter()
+            .chain(&self.inequalities)
+            .all(|(_, derivative)| derivative.fits(shape))
             && self.blocks.iter().all(|block| (block.vectors.rows(), block.vectors.rows()) == shape)
     }
 }

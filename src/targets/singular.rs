@@ -1,12 +1,14 @@
 use nalgebra::Complex;
 
-use super::response::{Response, Transfer, directions, within_rounding};
-use super::{Residuals, Site, Survey, Target, Traits};
+use super::rank_one::{newton_step, solved, tolerance, unreachable, with_directions};
+use super::{Reach, Residuals, Shortcut, Site, Survey, Target, Traits};
 use crate::linalg::decompose::singular;
 use crate::nearness::{Error, StartRequest};
 use crate::spectral::{MAX_DENSE_ENTRIES, Matrix, WarmStart};
-use crate::structures::{MatrixError, Reach};
+use crate::structures::MatrixError;
+use crate::systems::{Response, Transfer};
 
+const KINDS_OF_START: usize = 3;
 /// Each row beyond the columns is an equation, and past this many only the first is modelled.
 const MOST_EQUATIONS: usize = 1000;
 
@@ -16,6 +18,9 @@ const MOST_EQUATIONS: usize = 1000;
 #[derive(Debug, Clone, Copy, Default)]
 #[non_exhaustive]
 pub struct Singular;
+
+/// Whether the structure allows the nearest change, of rank one.
+struct IsAttained(bool);
 
 impl Singular {
     /// The target.
@@ -27,10 +32,16 @@ impl Singular {
 impl Target for Singular {
     fn residuals(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Residuals, Error> {
         if !is_square(matrix) {
-            return Ok(rectangular(matrix, 0, site.reach)?.1);
+            return Ok(rectangular(matrix, 0, site.reach())?.1);
         }
-        let reach = site.reach;
-        Ok(Transfer::new(matrix, Complex::ZERO, reach)?.response(site.state())?.residuals(reach))
+        let reach = site.reach();
+        let response = Transfer::new(matrix, Complex::ZERO, reach)?.response(site.state())?;
+        let residuals = response.residuals(reach).unresolved(response.unresolved);
+        Ok(if site.is_check() {
+            residuals.rounding(response.rounding(matrix, Complex::ZERO))
+        } else {
+            residuals
+        })
     }
 
     fn admit(&self, input: &Matrix) -> Result<(), MatrixError> {
@@ -46,27 +57,37 @@ impl Target for Singular {
     fn survey(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Survey, Error> {
         site.count_eigensolves(1);
         if !is_square(input) {
-            return survey_rectangular(input, site.reach);
+            return survey_rectangular(input, site.reach());
         }
-        let (reach, everywhere) = (site.reach, Reach::whole(input.shape(), true));
+        let (reach, everywhere) = (site.reach(), Reach::whole(input.shape(), true));
         let mut transfer = Transfer::new(input, Complex::ZERO, &everywhere)?;
         let mut response = transfer.response(&mut WarmStart::new())?;
         if response.value <= response.rounding(input, Complex::ZERO) {
-            return Ok(within_rounding(Survey::solved(None), response.value));
+            return Ok(solved(response.value, None));
         }
         if !reach.is_empty() && !reach.is_everywhere() {
             transfer.reach = reach;
             response = transfer.response(&mut WarmStart::new())?;
         }
-        let proved = transfer.proved(&response, response.rounding(input, Complex::ZERO))?;
-        let mut survey = response.survey(input, Complex::ZERO, reach, proved);
-        survey.residuals = Some(response.residuals(reach));
+        let rounding = response.rounding(input, Complex::ZERO);
+        let residuals = response.residuals(reach).rounding(rounding);
+        if response.value <= rounding {
+            return Ok(unreachable(Survey::default().residuals(residuals)));
+        }
+        let (bound, kind) = transfer.lower_bound(&response, rounding)?;
+        let survey = response.survey(input, Complex::ZERO, reach, bound).bound_kind(kind);
+        let is_attained = response.is_attained(reach);
         let mut modes = vec![response];
-        if survey.shortcut.is_none() && reach.cells.is_none() {
+        if !is_attained && reach.cells().is_none() {
             modes.extend(transfer.modes(6, 1e-2, &mut WarmStart::new())?.into_iter().skip(1));
         }
-        survey.directions = Some(directions(&modes));
-        Ok(survey)
+        let survey = survey.residuals(residuals).rotation(KINDS_OF_START);
+        Ok(with_directions(survey, &modes).share(IsAttained(is_attained)))
+    }
+
+    fn shortcut(&self, _: &Matrix, site: &mut Site<'_>) -> Result<Shortcut, Error> {
+        let is_attained = matches!(site.shared(), Some(IsAttained(true)));
+        Ok(if is_attained { newton_step("singular_vectors", site) } else { Shortcut::none() })
     }
 
     /// In turn: one row or column, a higher singular value, and noise.
@@ -78,7 +99,7 @@ impl Target for Singular {
     ) -> Result<Option<Residuals>, Error> {
         // Beyond these, modes cost more to find than they are likely to give.
         const MOST_MODES: usize = 20;
-        let (round, kind) = (request.index / 3, request.index % 3);
+        let (round, kind) = (request.index / KINDS_OF_START, request.index % KINDS_OF_START);
         let (rows, columns) = input.shape();
         let has_mode = kind == 1 && round + 1 < MOST_MODES.min(rows).min(columns);
         if !has_mode && (kind != 0 || rows != columns) {
@@ -86,14 +107,14 @@ impl Target for Singular {
         }
         site.count_eigensolves(1);
         if rows != columns {
-            return Ok(Some(rectangular(input, round + 1, site.reach)?.1));
+            return Ok(Some(rectangular(input, round + 1, site.reach())?.1));
         }
-        let transfer = Transfer::new(input, Complex::ZERO, site.reach)?;
+        let transfer = Transfer::new(input, Complex::ZERO, site.reach())?;
         let response = match kind {
             0 => transfer.line(round)?,
             _ => transfer.modes(round + 2, 1e-2, &mut WarmStart::new())?.pop(),
         };
-        Ok(response.map(|response| response.residuals(site.reach)))
+        Ok(response.map(|response| response.residuals(site.reach())))
     }
 
     fn traits(&self) -> Traits {
@@ -122,7 +143,7 @@ fn rectangular(
     let (rows, columns) = matrix.shape();
     let (short, long) = (rows.min(columns), rows.max(columns));
     // Where every change is allowed, Newton's step on the first equation meets the others.
-    let complete = !(reach.is_full && reach.is_everywhere()) && long - short < MOST_EQUATIONS;
+    let complete = !reach.is_unstructured() && long - short < MOST_EQUATIONS;
     let found = singular(&matrix.split()?, complete)?;
     let response = |index: usize, value: f64| {
         let pick = |count: usize| if index < count { index } else { short - 1 - rank };
@@ -131,6 +152,7 @@ fn rectangular(
             value,
             left: found.left.column_range(i..i + 1),
             right: found.right.column_range(j..j + 1),
+            unresolved: 0.0,
         }
     };
     let first = response(short - 1 - rank, found.values[short - 1 - rank]);
@@ -145,16 +167,13 @@ fn survey_rectangular(input: &Matrix, reach: &Reach) -> Result<Survey, Error> {
     let (response, residuals) = rectangular(input, 0, reach)?;
     let rounding = 4.0 * f64::EPSILON * input.stored().norm();
     if response.value <= rounding {
-        return Ok(within_rounding(Survey::solved(None), response.value));
+        return Ok(solved(response.value, None));
     }
-    let mut survey = Survey::default().lower_bound(response.value);
-    let is_real = input.is_real() && reach.keeps_real();
-    let attained = reach.is_full && reach.is_everywhere() && (reach.complex || is_real);
-    survey.shortcut =
-        attained.then(|| Residuals::new().real(response.value, response.derivative()));
-    survey.tolerance = Some((1e-10 * response.value).max(rounding).min(0.25 * response.value));
-    survey.rounding = rounding;
-    survey.residuals = Some(residuals);
-    survey.directions = Some(directions(&[response]));
-    Ok(survey)
+    let is_attained = reach.is_unstructured() && response.is_attained(reach);
+    let survey = Survey::default()
+        .lower_bound(response.value)
+        .tolerance(tolerance(response.value, rounding))
+        .residuals(residuals.rounding(rounding))
+        .rotation(KINDS_OF_START);
+    Ok(with_directions(survey, &[response]).share(IsAttained(is_attained)))
 }

@@ -1,49 +1,102 @@
 use std::any::Any;
-use std::fmt;
-use std::sync::Arc;
 
-use nalgebra::Complex;
-
-use super::Residuals;
-use crate::linalg::split::Split;
+use super::{Reach, Residuals, Survey};
 use crate::nearness::{Error, Workspace};
-use crate::structures::Reach;
 
-/// Where a [`Target`](super::Target) is called: its trajectory's state, and its survey.
+/// Where a [`Target`](super::Target) is called: its structure, its trajectory and its survey.
 #[derive(Debug)]
 pub struct Site<'a> {
-    pub(crate) reach: &'a Reach,
-    pub(crate) workspace: &'a mut Workspace,
+    reach: &'a Reach,
+    scale: f64,
+    workspace: &'a mut Workspace,
     /// Missing during the survey itself.
-    pub(crate) survey: Option<&'a Survey>,
-    pub(crate) branch: Option<usize>,
-    pub(crate) certificate: Option<Vec<f64>>,
-    /// Whether a witness is being verified, for which the residuals' length is enough.
-    pub(crate) is_check: bool,
-    /// The Euclidean length of the variables.
-    pub(crate) change: f64,
+    survey: Option<&'a Survey>,
+    visit: Visit,
+}
+
+/// What differs from one call of a target to the next.
+#[derive(Debug, Default)]
+pub(crate) struct Visit {
+    pub branch: Option<usize>,
+    pub certificate: Option<Vec<f64>>,
+    pub is_check: bool,
+    pub change: f64,
 }
 
 impl<'a> Site<'a> {
+    pub(crate) fn new(
+        (reach, scale): (&'a Reach, f64),
+        survey: Option<&'a Survey>,
+        visit: Visit,
+        workspace: &'a mut Workspace,
+    ) -> Self {
+        Self { reach, scale, workspace, survey, visit }
+    }
+
+    /// Where the allowed changes lie.
+    pub fn reach(&self) -> &'a Reach {
+        self.reach
+    }
+
+    /// The input over the matrix that the target sees. It is 1 unless the target is
+    /// [`scale_free`](super::Traits::scale_free).
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
     /// This trajectory's value of type `T`, which begins as its default. A step can be taken back,
     /// so it must suit any nearby matrix. A witness is verified without it.
     pub fn state<T: Any + Send + Default>(&mut self) -> &mut T {
         self.workspace.state()
     }
 
+    /// This trajectory's workspace.
+    pub fn workspace(&mut self) -> &mut Workspace {
+        self.workspace
+    }
+
     /// The branch to follow, if this trajectory was started for one. Otherwise take the nearest.
     pub fn branch(&self) -> Option<usize> {
-        self.branch
+        self.visit.branch
+    }
+
+    /// Whether a witness is being verified, for which the residuals' length is enough.
+    pub fn is_check(&self) -> bool {
+        self.visit.is_check
+    }
+
+    /// The Euclidean length of the structure's variables, which is 0 at the input.
+    pub fn change(&self) -> f64 {
+        self.visit.change
     }
 
     /// That of the latest residuals, or of the witness from which this trajectory goes on.
     pub fn certificate(&self) -> Option<&[f64]> {
-        self.certificate.as_deref()
+        self.visit.certificate.as_deref()
+    }
+
+    /// Gives the certificate of a projection or a shortcut.
+    pub fn set_certificate(&mut self, certificate: Vec<f64>) {
+        self.visit.certificate = Some(certificate);
+    }
+
+    pub(crate) fn into_certificate(self) -> Option<Vec<f64>> {
+        self.visit.certificate
     }
 
     /// What the survey [`share`](Survey::share)s.
     pub fn shared<T: Any>(&self) -> Option<&'a T> {
         self.survey?.shared.as_ref()?.downcast_ref()
+    }
+
+    /// The residuals at the input, once the survey is taken.
+    pub fn input_residuals(&self) -> Option<&'a Residuals> {
+        self.survey?.residuals.as_ref()
+    }
+
+    /// The largest F that counts as 0, once the survey is taken.
+    pub fn tolerance(&self) -> Option<f64> {
+        self.survey?.tolerance
     }
 
     /// Gives [`Error::Stopped`] once the run must end. Call it inside anything slow.
@@ -54,71 +107,5 @@ impl<'a> Site<'a> {
     /// Counts decompositions beyond the one that is counted for each call of `residuals`.
     pub fn count_eigensolves(&mut self, count: u64) {
         self.workspace.count_eigensolves(count);
-    }
-
-    /// The certificate, where it is one complex number.
-    pub(super) fn point(&self) -> Option<Complex<f64>> {
-        if let [re, im] = self.certificate()? { Some(Complex::new(*re, *im)) } else { None }
-    }
-}
-
-/// What a [`Target`](super::Target) has worked out from the input.
-#[derive(Clone, Default)]
-pub struct Survey {
-    /// On ‖E‖_F, for the change E of the matrix itself.
-    pub(crate) bound_on_change: f64,
-    /// On the size, for a target that knows the structure's reach.
-    pub(crate) bound_on_size: f64,
-    pub(crate) notes: Vec<String>,
-    shared: Option<Arc<dyn Any + Send + Sync>>,
-    /// At the input.
-    pub(crate) residuals: Option<Residuals>,
-    /// The largest F that counts as 0.
-    pub(crate) tolerance: Option<f64>,
-    /// The error of F at the input.
-    pub(crate) rounding: f64,
-    /// Its least solution is a witness.
-    pub(crate) shortcut: Option<Residuals>,
-    /// Left and right vectors, for a change that is kept as factors.
-    pub(crate) directions: Option<[Split; 2]>,
-    /// The evaluations that a default search may spend.
-    pub(crate) budget: Option<u64>,
-    /// An eigenvalue that shows the input to have the property already, for a note.
-    pub(crate) culprit: Option<Complex<f64>>,
-}
-
-impl fmt::Debug for Survey {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Survey").field("notes", &self.notes).finish_non_exhaustive()
-    }
-}
-
-impl Survey {
-    /// Proved: every matrix with the property is this far from the input in the Frobenius norm.
-    pub fn lower_bound(self, bound_on_change: f64) -> Self {
-        Self { bound_on_change, ..self }
-    }
-
-    /// Something that the user should know.
-    pub fn note(mut self, note: impl Into<String>) -> Self {
-        self.notes.push(note.into());
-        self
-    }
-
-    /// Keeps a value for [`Site::shared`].
-    pub fn share(self, value: impl Any + Send + Sync) -> Self {
-        Self { shared: Some(Arc::new(value)), ..self }
-    }
-
-    /// The evaluations that a default search may spend. By default the matrix's size decides.
-    pub fn budget(self, evaluations: u64) -> Self {
-        Self { budget: Some(evaluations), ..self }
-    }
-
-    /// The input has the property already.
-    pub(super) fn solved(certificate: Option<Complex<f64>>) -> Self {
-        let residuals =
-            Residuals { certificate: certificate.map(|z| vec![z.re, z.im]), ..Residuals::new() };
-        Self { residuals: Some(residuals), ..Self::default() }
     }
 }

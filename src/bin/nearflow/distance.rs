@@ -35,14 +35,15 @@ pub struct Distance {
 
 impl Distance {
     pub fn run(self) -> Result {
-        let Self { k, witness, input, problem, solver, output } = self;
-        let inputs = [Some(&*input.file), problem.edges.as_deref(), solver.settings.as_deref()];
+        let Self { k, witness, input, problem, solver: options, output } = self;
+        let inputs = [Some(&*input.file), problem.edges.as_deref(), options.settings.as_deref()];
         output.check_witness(witness.as_deref(), inputs.into_iter().flatten())?;
-        let solver = solver.build()?;
+        let solver = options.build()?;
         let graph = input.read(output.quiet)?.graph;
         let ambiguity = problem.ambiguity(&graph, k, output)?;
 
-        let mut solution = watched(solver, output, |solver| solver.solve(&ambiguity))?;
+        let mut solution = watched(solver.clone(), output, |solver| solver.solve(&ambiguity))?;
+        output.notes(&options.notes(&solver, &solution));
         let weights = solution.witness.take().unwrap_or_default();
         let result = Candidate::new(k, solution);
         let write = |path: &Path| write_witness(path, &graph, &weights);

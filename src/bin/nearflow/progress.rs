@@ -20,7 +20,7 @@ const TICKS: f64 = 1000.0;
 /// Runs `job`, with a bar on standard error once it has taken a while.
 pub fn show<T>(solver: Solver, cancel: &Cancel, job: impl FnOnce(&Solver) -> T) -> T {
     let state = Arc::new(Mutex::new(State::default()));
-    let observed = Arc::clone(&state);
+    let (observed, limit) = (Arc::clone(&state), solver.settings().time_limit);
     let solver = solver.observer(move |progress: &Progress| {
         if let Ok(mut state) = observed.lock() {
             state.record(progress);
@@ -30,12 +30,12 @@ pub fn show<T>(solver: Solver, cancel: &Cancel, job: impl FnOnce(&Solver) -> T) 
     // A thread of its own keeps the bar moving through a long eigensolve.
     std::thread::scope(|scope| {
         let (_running, ended) = mpsc::channel();
-        scope.spawn(move || draw(&state, cancel, &ended));
+        scope.spawn(move || draw(&state, limit, cancel, &ended));
         job(&solver)
     })
 }
 
-fn draw(state: &Mutex<State>, cancel: &Cancel, ended: &Receiver<()>) {
+fn draw(state: &Mutex<State>, time_limit: Option<f64>, cancel: &Cancel, ended: &Receiver<()>) {
     let runs_past = |time| ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
     let began = Instant::now();
     if !runs_past(PATIENCE) {
@@ -48,7 +48,8 @@ fn draw(state: &Mutex<State>, cancel: &Cancel, ended: &Receiver<()>) {
         let stopping = "stopping; Ctrl-C again quits at once";
         bar.set_message(if cancel.is_cancelled() { stopping.into() } else { message });
         bar.set_prefix(format!("{} s", began.elapsed().as_secs()));
-        bar.set_position((spent * TICKS) as u64);
+        let elapsed = time_limit.map_or(0.0, |limit| began.elapsed().as_secs_f64() / limit);
+        bar.set_position((spent.max(elapsed) * TICKS) as u64);
         bar.tick();
         if !runs_past(REDRAW) {
             break;
@@ -75,7 +76,9 @@ impl State {
         let task = self.tasks.entry(progress.task).or_default();
         let found = (progress.stage == Stage::Witness).then_some(progress.size);
         task.best = [task.best, progress.best, found].into_iter().flatten().reduce(f64::min);
-        task.spent = task.spent.max(progress.spent);
+        // A search that follows a direct method begins its own count.
+        let was_presolving = self.latest.is_some_and(|latest| latest.stage == Stage::Presolve);
+        task.spent = if was_presolving { progress.spent } else { task.spent.max(progress.spent) };
         self.latest = Some(*progress);
     }
 
@@ -93,6 +96,13 @@ impl State {
             None => format!("no witness yet, at size {}", digits(latest.size, 3)),
         };
         let task = latest.task.map(|k| format!(" of k = {k}")).unwrap_or_default();
-        format!("{best}; start {}{task}", latest.start + 1)
+        match latest.stage {
+            Stage::Presolve => format!("{best}; presolving{task}"),
+            _ => format!(
+                "{best}; start {}{task}, {} eigensolves",
+                latest.start + 1,
+                latest.eigensolves
+            ),
+        }
     }
 }

@@ -2,9 +2,11 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgMatches, Command, value_parser};
 use nearflow::io::read_settings;
-use nearflow::outer::{ConstraintKind, IntegratorKind};
-use nearflow::{FlowMetric, Preset, Settings, Solver, options};
+use nearflow::options::{self, Declaration, Kind, Value};
+use nearflow::{Preset, Settings, Solution, Solver};
 
 use crate::choice::one_of;
 use crate::exit::{Failure, Result};
@@ -13,21 +15,6 @@ const PRESETS: &[(&str, &str)] = &[
     ("default", "The implicit step, and a search that suits the problem's size"),
     ("paper", "One start, the Euclidean metric, Euler with halving, the penalty"),
     ("thorough", "The default with twenty times the search"),
-];
-const INTEGRATORS: &[(&str, &str)] = &[
-    ("implicit", "Linearly implicit steps: the fastest"),
-    ("euler", "Projected Euler with a fixed step"),
-    ("halving", "Euler with step-halving"),
-    ("rk4", "The classical Runge-Kutta method"),
-    ("dopri5", "Dormand-Prince, with error control"),
-];
-const CONSTRAINTS: &[(&str, &str)] = &[
-    ("active-set", "Hold variables at their bounds, by the KKT conditions"),
-    ("penalty", "Penalize violations, with a growing weight"),
-];
-const METRICS: &[(&str, &str)] = &[
-    ("problem", "The metric that measures the distance"),
-    ("euclidean", "The plain inner product, as in the paper"),
 ];
 
 #[derive(Debug, clap::Args)]
@@ -39,39 +26,62 @@ pub struct SolverOptions {
     /// Stored settings in place of a preset, as `nearflow settings` prints them
     #[arg(long, value_name = "FILE", conflicts_with = "preset")]
     pub settings: Option<PathBuf>,
-    /// The method that steps along the flow
-    #[arg(long, value_name = "METHOD", value_parser = one_of::<IntegratorKind>(INTEGRATORS))]
-    integrator: Option<IntegratorKind>,
-    /// How weights are kept from going negative
-    #[arg(long, value_name = "HOW", value_parser = one_of::<ConstraintKind>(CONSTRAINTS))]
-    constraint: Option<ConstraintKind>,
-    /// The metric of the gradient
-    #[arg(long, value_parser = one_of::<FlowMetric>(METRICS))]
-    metric: Option<FlowMetric>,
-    /// The number of trajectories; 1 follows the gradient alone [default: by the problem's size]
-    #[arg(long, value_name = "N")]
-    starts: Option<usize>,
-    /// A factor on the work for the lower bound, and on the search unless --starts fixes it [default: 1]
-    #[arg(long, value_name = "FACTOR")]
-    effort: Option<f64>,
-    /// Seeds the random starts [default: 0]
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// No result depends on this [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
-    /// Stop the search after this long, with the best witness so far
-    #[arg(long, value_name = "SECONDS")]
-    time_limit: Option<f64>,
-    /// The relative velocity at which the flow counts as stationary
-    #[arg(long, value_name = "SHARE", hide_short_help = true)]
-    inner_tolerance: Option<f64>,
-    /// The relative Newton step at which the closing step takes over
-    #[arg(long, value_name = "SHARE", hide_short_help = true)]
-    outer_tolerance: Option<f64>,
-    /// The most steps of one trajectory
-    #[arg(long, value_name = "N", hide_short_help = true)]
-    max_steps: Option<u64>,
+    #[command(flatten)]
+    changes: Changes,
+}
+
+/// A flag for each option that the library declares.
+#[derive(Debug)]
+struct Changes(options::SolverOptions);
+
+fn flag_name(name: &str) -> String {
+    name.replace('_', "-")
+}
+
+fn flag(option: &Declaration) -> Arg {
+    // clap keeps its names for as long as the process runs.
+    let long: &str = flag_name(option.name).leak();
+    let flag = Arg::new(option.name).long(long).help(option.help);
+    let flag = flag.value_name(option.placeholder).hide_short_help(option.is_advanced);
+    match option.kind {
+        Kind::Choice(choices) => {
+            let names = choices.iter().map(|&(name, help)| PossibleValue::new(name).help(help));
+            flag.value_parser(PossibleValuesParser::new(names).map(Value::Choice))
+        }
+        Kind::Whole => flag.value_parser(value_parser!(u64).map(Value::Whole)),
+        _ => flag.value_parser(|text: &str| text.parse().map(Value::Number)),
+    }
+}
+
+impl clap::Args for Changes {
+    fn augment_args(command: Command) -> Command {
+        command.args(options::SolverOptions::ALL.iter().map(flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for Changes {
+    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
+        let mut changes = Self(options::SolverOptions::default());
+        changes.update_from_arg_matches(matches)?;
+        Ok(changes)
+    }
+
+    fn update_from_arg_matches(
+        &mut self,
+        matches: &ArgMatches,
+    ) -> std::result::Result<(), clap::Error> {
+        for option in options::SolverOptions::ALL {
+            if let Some(value) = matches.get_one::<Value>(option.name) {
+                let refused = |cause| clap::Error::raw(clap::error::ErrorKind::InvalidValue, cause);
+                self.0.set(option, value.clone()).map_err(refused)?;
+            }
+        }
+        Ok(())
+    }
 }
 
 impl SolverOptions {
@@ -81,21 +91,9 @@ impl SolverOptions {
             Some(path) => read_settings(path)?,
             None => self.preset.unwrap_or_default().into(),
         };
-        let mut changes = options::SolverOptions::default();
-        changes.integrator = self.integrator;
-        changes.constraint = self.constraint;
-        changes.metric = self.metric;
-        changes.starts = self.starts;
-        changes.effort = self.effort;
-        changes.seed = self.seed;
-        changes.threads = self.threads;
-        changes.time_limit = self.time_limit;
-        changes.inner_tolerance = self.inner_tolerance;
-        changes.outer_tolerance = self.outer_tolerance;
-        changes.max_steps = self.max_steps;
-        match changes.apply(base) {
+        match self.changes.0.apply(base) {
             Err(nearflow::Error::InvalidSetting { name, requirement, .. }) => {
-                Err(Failure::bad_input(format!("--{} {requirement}", name.replace('_', "-"))))
+                Err(Failure::bad_input(format!("--{} {requirement}", flag_name(name))))
             }
             settings => Ok(settings?),
         }
@@ -117,5 +115,11 @@ impl SolverOptions {
             })?;
         }
         Ok((settings.seed, settings.into()))
+    }
+
+    /// What to know of how `solver` reached this solution.
+    pub fn notes(&self, solver: &Solver, solution: &Solution) -> Vec<String> {
+        let unused = self.changes.0.unused_integrator(solver.settings(), solution);
+        unused.into_iter().map(|note| format!("{note} (--method flow)")).collect()
     }
 }

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::{Evaluation, Finding, Part, Subject, compare};
-use crate::linalg::conic::keep_positive_part;
+use crate::linalg::quadratic::Row;
 use crate::linalg::vector::{axpy, dot, moved, norm, scrambled};
 use crate::nearness::{Error, Multipliers};
 
@@ -93,16 +93,18 @@ impl Subject<'_> {
 }
 
 impl Evaluation {
-    fn rows(&self) -> impl Iterator<Item = (f64, &[f64])> {
+    fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         self.equations.with_functional(self.value, &self.gradient)
     }
 
     /// The model's violations after a step, with the signs of multipliers.
     fn violations(&self, step: f64, direction: &[f64]) -> Multipliers {
-        let equations = self.rows().map(|(residual, row)| residual + step * dot(row, direction));
+        let equations = self
+            .rows()
+            .map(|row| row.violation(row.residual + step * dot(row.gradient, direction)));
         let blocks = self.equations.blocks().iter().map(|block| {
             let mut violation = -(block.value() + block.derivative(direction) * step);
-            keep_positive_part(&mut violation);
+            block.cone(0.0).keep_violation(&mut violation);
             violation
         });
         Multipliers { equations: equations.collect(), blocks: blocks.collect() }
@@ -111,7 +113,7 @@ impl Evaluation {
     /// The slope of half the model's squared violation along `direction`.
     fn pull(&self, violations: &Multipliers, direction: &[f64]) -> f64 {
         let rows =
-            self.rows().zip(&violations.equations).map(|((_, row), r)| r * dot(row, direction));
+            self.rows().zip(&violations.equations).map(|(row, r)| r * dot(row.gradient, direction));
         let blocks = self.equations.blocks().iter().zip(&violations.blocks);
         rows.chain(blocks.map(|(block, z)| -block.derivative(direction).dot(z))).sum()
     }
@@ -122,9 +124,9 @@ fn check_adjoints(here: &Evaluation) -> Result<Finding, Error> {
     compare(Part::Adjoint, dimension, [1.0], |direction, _| {
         let (mut gradient, mut measured) = (vec![0.0; dimension], 0.0);
         for block in here.equations.blocks() {
-            let order = block.value().nrows();
-            let z = DMatrix::from_fn(order, order, |i, j| {
-                scrambled((i.max(j) * order + i.min(j)) as u64)
+            let (rows, columns) = block.value().shape();
+            let z = DMatrix::from_fn(rows, columns, |i, j| {
+                scrambled((i.max(j) * rows + i.min(j)) as u64)
             });
             block.add_adjoint(&z, &mut gradient);
             measured += block.derivative(direction).dot(&z);

@@ -7,7 +7,8 @@ use super::Ambiguity;
 use super::model::{Input, Weights, shared};
 use crate::linalg::eigen::{Eigensolver, Request, Spectrum};
 use crate::nearness::{
-    Bounds, Budget, Equations, Error, Metric, Multipliers, Problem, StartRequest, Units, Workspace,
+    Bounds, Budget, Candidate, Equations, Error, Metric, Multipliers, Pass, Presolved, Problem,
+    StartRequest, Units, Workspace,
 };
 
 /// A gap below this share of the Laplacian's scale cannot be told from rounding.
@@ -278,16 +279,33 @@ impl Problem for Ambiguity {
     fn search_budget(&self) -> Budget {
         let model = self.model();
         let evaluations = self.affordable_evaluations().clamp(60.0, 3000.0) as u64;
-        let budget = Budget::evaluations(evaluations).screened(super::starts::PERIOD);
+        let budget =
+            Budget::evaluations(evaluations).rotation(super::starts::PERIOD).led_by_start();
         if model.order() + model.weights.len() > 300_000 { budget.sequential() } else { budget }
     }
 
+    fn presolve(&self, pass: Pass, workspace: &mut Workspace) -> Result<Presolved, Error> {
+        Ok(match pass {
+            Pass::Quick if !self.is_trivial() => {
+                let bound = self.elementary_bound(workspace)?;
+                Presolved {
+                    bound,
+                    candidate: self.known_witness(workspace)?.map(|x| Candidate::new("cut", x)),
+                }
+            }
+            Pass::Bound { evaluations } => {
+                Presolved { bound: self.resolvent_bound(evaluations, workspace)?, candidate: None }
+            }
+            _ => Presolved::new(),
+        })
+    }
+
     fn lower_bound(&self, workspace: &mut Workspace) -> Result<f64, Error> {
-        if self.is_trivial() { Ok(0.0) } else { self.elementary_bound(workspace) }
+        if self.is_trivial() { Ok(0.0) } else { Ok(self.elementary_bound(workspace)?.size) }
     }
 
     fn tighter_bound(&self, evaluations: u64, workspace: &mut Workspace) -> Result<f64, Error> {
-        self.resolvent_bound(evaluations, workspace)
+        Ok(self.resolvent_bound(evaluations, workspace)?.size)
     }
 
     fn known_witness(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {

@@ -2,15 +2,18 @@
 
 mod model;
 mod outcome;
+mod presolve;
 mod problem;
+mod survey;
 
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use crate::nearness::{Error, Workspace};
+use crate::nearness::Workspace;
 use crate::spectral::Matrix;
 use crate::structures::{Layout, MatrixError, Needs, Structure};
-use crate::targets::{Site, Survey, Target};
+use crate::targets::{Site, Target, Visit};
+use survey::Surveys;
 
 /// The least change of a matrix, within a [`Structure`], that reaches a [`Target`].
 ///
@@ -34,8 +37,7 @@ use crate::targets::{Site, Survey, Target};
 pub struct Nearness {
     layout: Arc<Layout>,
     target: Arc<dyn Target>,
-    /// With the decompositions that it cost.
-    survey: OnceLock<(Survey, u64)>,
+    surveys: Surveys,
     /// The size of a change that was made to the input beforehand, at right angles to the variables.
     pub(super) forced: f64,
     pub(super) notes: Vec<String>,
@@ -76,45 +78,12 @@ impl Nearness {
             has_directions: traits.has_directions,
         };
         let layout = Arc::new(Layout::new(matrix, structure, needs)?);
-        Ok(Self { layout, target, survey: OnceLock::new(), forced: 0.0, notes: Vec::new() })
+        Ok(Self { layout, target, surveys: Surveys::default(), forced: 0.0, notes: Vec::new() })
     }
 
-    fn site<'a>(&'a self, workspace: &'a mut Workspace) -> Site<'a> {
-        let (reach, survey) = (&self.layout.reach, self.surveyed());
-        Site {
-            reach,
-            workspace,
-            survey,
-            branch: None,
-            certificate: None,
-            is_check: false,
-            change: 0.0,
-        }
-    }
-
-    fn surveyed(&self) -> Option<&Survey> {
-        self.survey.get().map(|(survey, _)| survey)
-    }
-
-    /// The target's survey, taken on first use. It runs outside the lock, which a thread that
-    /// waits for others' tasks must not hold.
-    fn survey(&self, workspace: &Workspace) -> Result<&(Survey, u64), Error> {
-        if let Some(known) = self.survey.get() {
-            return Ok(known);
-        }
-        workspace.check_stop()?;
-        let (input, mut own) = (&self.layout.seen, Workspace::until(&workspace.stop));
-        let mut survey = self.target.survey(input, &mut self.site(&mut own))?;
-        if survey.residuals.is_none() {
-            let mut site = Site { survey: Some(&survey), ..self.site(&mut own) };
-            let residuals = self.checked(self.target.residuals(input, &mut site)?)?;
-            // A decomposition errs by a change of the matrix of about this size.
-            survey.rounding =
-                4.0 * f64::EPSILON * input.stored().norm() * residuals.derivative().norm_bound();
-            survey.residuals = Some(residuals);
-        }
-        self.layout.aim(survey.directions.as_ref())?;
-        Ok(self.survey.get_or_init(|| (survey, own.eigensolves)))
+    fn site<'a>(&'a self, visit: Visit, workspace: &'a mut Workspace) -> Site<'a> {
+        let survey = self.surveyed().map(|surveyed| &surveyed.survey);
+        Site::new((&self.layout.reach, self.layout.scale), survey, visit, workspace)
     }
 }
 

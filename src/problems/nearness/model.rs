@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::Nearness;
 use crate::linalg::metric::SolveScratch;
-use crate::linalg::quadratic::{Program, Row, Scratch};
+use crate::linalg::quadratic::{Program, Role, Row, Scratch};
 use crate::linalg::split::Split;
 use crate::linalg::vector::{dot, norm, scale};
 use crate::nearness::{Equations, Error, Semidefinite};
@@ -25,26 +25,31 @@ impl Nearness {
         if residuals.fits(self.layout.input.shape()) { Ok(residuals) } else { Err(fault()) }
     }
 
-    fn gradient(&self, derivative: &Derivative) -> Vec<f64> {
+    pub(super) fn gradient(&self, derivative: &Derivative) -> Vec<f64> {
         let mut gradient = vec![0.0; self.layout.dimension];
         self.layout.add_gradient(derivative, &mut gradient);
         gradient
     }
 
     pub(super) fn fill_model(&self, residuals: &Residuals, equations: &mut Equations) {
-        let (layout, count) = (&self.layout, residuals.equations.len());
-        equations.unseen_residual = residuals.unseen;
+        let (layout, count) =
+            (&self.layout, residuals.equations.len() + residuals.inequalities.len());
+        equations.unseen_residual = residuals.unresolved;
         equations.only_guide = residuals.only_guide;
         if layout.is_factored() {
             let derivative = residuals.derivative();
-            equations.unseen_residual = layout.unseen(&derivative)
+            equations.unseen_residual += layout.unseen(&derivative)
                 / norm(&self.gradient(&derivative)).max(f64::MIN_POSITIVE);
         }
-        if residuals.blocks.is_empty() && (count < 2 || count * layout.dimension > MOST_LISTED) {
+        let is_lone = count < 2 && residuals.inequalities.is_empty();
+        if (is_lone && residuals.blocks.is_empty()) || count * layout.dimension > MOST_LISTED {
             return;
         }
         for (value, derivative) in &residuals.equations {
             layout.add_gradient(derivative, equations.add_residual(*value));
+        }
+        for (value, derivative) in &residuals.inequalities {
+            layout.add_gradient(derivative, equations.add_inequality(*value));
         }
         let complex = !layout.seen.is_real() || !layout.reach.keeps_real();
         let cones = residuals.blocks.iter().map(|block| Cone {
@@ -86,14 +91,11 @@ impl Nearness {
         gradients
             .extend(residuals.equations.iter().map(|(_, derivative)| self.gradient(derivative)));
         let values = [value].into_iter().chain(residuals.equations.iter().map(|(value, _)| *value));
-        let softness = |index: usize| (index > 0).then_some(1e-6 * square);
+        let role =
+            |index: usize| if index > 0 { Role::Penalty(1e-6 * square) } else { Role::Equation };
         let rows = gradients.iter().zip(values).enumerate();
         let rows: Vec<_> = rows
-            .map(|(index, (gradient, residual))| Row {
-                gradient,
-                residual,
-                softness: softness(index),
-            })
+            .map(|(index, (gradient, residual))| Row { gradient, residual, role: role(index) })
             .collect();
         Program { rows: &rows, ..Program::new(metric, &origin) }
             .minimize(&mut Scratch::default())

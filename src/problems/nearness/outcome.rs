@@ -6,6 +6,9 @@ use super::Nearness;
 use crate::nearness::{Solution, Status};
 use crate::spectral::Matrix;
 
+/// Rounding gets a note where it can change the distance by more than this share.
+const NOTABLE_ROUNDING: f64 = 1e-6;
+
 impl Nearness {
     /// The changed matrix of a solution of this problem, if it has a witness.
     ///
@@ -47,16 +50,10 @@ impl Nearness {
     /// What the user should know beside this solution, such as where rounding limits it.
     pub fn notes(&self, solution: &Solution) -> Vec<String> {
         let mut notes = self.notes.clone();
-        let Some(survey) = self.surveyed() else { return notes };
-        if let Some(z) = survey.culprit.map(|z| z * self.layout.scale) {
-            notes.push(format!(
-                "the matrix is not stable to begin with: it has the eigenvalue {}",
-                number(z)
-            ));
-        }
-        notes.extend(survey.notes.iter().cloned());
-        let blur = solution.gap.map_or(0.0, |gap| survey.rounding * self.layout.scale / gap);
-        if blur > 1e-6
+        let Some(surveyed) = self.surveyed() else { return notes };
+        notes.extend(surveyed.survey.notes.iter().cloned());
+        let blur = surveyed.rounding / surveyed.initial;
+        if blur > NOTABLE_ROUNDING
             && solution.distance.is_some()
             && solution.status != Status::AlreadyAmbiguous
             && self.forced == 0.0
@@ -74,21 +71,5 @@ impl Nearness {
             self.survey(&crate::Workspace::new()).ok()?;
         }
         solution.witness.as_deref().filter(|x| x.len() == self.layout.dimension)
-    }
-}
-
-/// Six digits of each part.
-fn number(z: Complex<f64>) -> String {
-    let short = |part: f64| {
-        let rounded: f64 = format!("{part:.5e}").parse().unwrap_or(part);
-        if part == 0.0 || (1e-4..1e7).contains(&part.abs()) {
-            format!("{}", rounded + 0.0)
-        } else {
-            format!("{rounded:e}")
-        }
-    };
-    match z.im {
-        0.0 => short(z.re),
-        im => format!("{} {} {}i", short(z.re), if im < 0.0 { '-' } else { '+' }, short(im.abs())),
     }
 }

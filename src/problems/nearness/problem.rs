@@ -3,27 +3,28 @@
 use super::Nearness;
 use crate::linalg::vector::norm;
 use crate::nearness::{
-    Bounds, Budget, Equations, Error, Metric, Problem, StartRequest, Units, Workspace, random_start,
+    Bounds, Budget, Equations, Error, Metric, Pass, Presolved, Problem, StartRequest, Units,
+    Workspace, random_start,
 };
-use crate::targets::{Residuals, Site, Survey};
+use crate::targets::{Residuals, Visit};
+
+/// The multiplications of a default search, and the range of its evaluations: a second or two.
+const SEARCH_COST: f64 = 5e8;
+const SEARCH_EVALUATIONS: [f64; 2] = [30.0, 5000.0];
 
 /// What one trajectory has seen of the target.
 #[derive(Default)]
-struct Trail {
-    latest: Residuals,
+pub(super) struct Trail {
+    pub latest: Residuals,
     branch: Option<usize>,
     /// Whether a start has set the target's state, so that the survey no longer speaks for the input.
     is_led: bool,
 }
 
-impl Nearness {
-    fn initial(&self) -> f64 {
-        self.surveyed().and_then(|survey| survey.residuals.as_ref()).map_or(0.0, Residuals::length)
-    }
-
-    /// Without variables, or at a solved input, the survey has said all there is.
-    fn is_settled(&self, survey: &Survey) -> bool {
-        self.layout.dimension == 0 || self.initial() <= survey.tolerance.unwrap_or(0.0)
+impl Trail {
+    pub fn visit(&self, x: &[f64]) -> Visit {
+        let (branch, certificate) = (self.branch, self.latest.certificate.clone());
+        Visit { branch, certificate, is_check: false, change: norm(x) }
     }
 }
 
@@ -34,7 +35,7 @@ impl Problem for Nearness {
 
     /// Every run is charged for the survey, so that a second run reports the same work.
     fn prepare(&self, workspace: &mut Workspace) -> Result<(), Error> {
-        let cost = self.survey(workspace)?.1;
+        let cost = self.complete_survey(workspace)?.eigensolves;
         workspace.count_eigensolves(cost.saturating_sub(1));
         Ok(())
     }
@@ -45,13 +46,14 @@ impl Problem for Nearness {
         gradient: &mut [f64],
         workspace: &mut Workspace,
     ) -> Result<f64, Error> {
-        let (survey, change) = (&self.survey(workspace)?.0, norm(x));
-        let Trail { latest, branch, is_led } = workspace.state();
-        let (branch, certificate) = (*branch, latest.certificate.clone());
-        let residuals = match &survey.residuals {
-            Some(known) if self.is_settled(survey) || (change == 0.0 && !*is_led) => known.clone(),
+        let (surveyed, trail) = (self.survey(workspace)?, workspace.state::<Trail>());
+        let visit = trail.visit(x);
+        // Without variables, or at a solved input, the survey has said all there is.
+        let is_settled = self.layout.dimension == 0 || surveyed.initial <= surveyed.tolerance;
+        let residuals = match &surveyed.survey.residuals {
+            Some(known) if is_settled || (visit.change == 0.0 && !trail.is_led) => known.clone(),
             _ => {
-                let mut site = Site { branch, certificate, change, ..self.site(workspace) };
+                let mut site = self.site(visit, workspace);
                 self.checked(self.target.residuals(&self.layout.seen_at(x), &mut site)?)?
             }
         };
@@ -86,7 +88,7 @@ impl Problem for Nearness {
         request: &StartRequest<'_>,
         workspace: &mut Workspace,
     ) -> Result<Option<Vec<f64>>, Error> {
-        self.survey(workspace)?;
+        let initial = self.survey(workspace)?.initial;
         let (layout, branches) = (&self.layout, self.target.branches(&self.layout.seen));
         let Some(index) = request.index.checked_sub(branches) else {
             *workspace.state() =
@@ -94,70 +96,77 @@ impl Problem for Nearness {
             return Ok(Some(vec![0.0; layout.dimension]));
         };
         let request = StartRequest { index, ..*request };
-        let own = self.target.start(&layout.seen, &request, &mut self.site(workspace))?;
+        let own = self.target.start(
+            &layout.seen,
+            &request,
+            &mut self.site(Visit::default(), workspace),
+        )?;
         workspace.state::<Trail>().is_led = true;
         Ok(Some(match own {
             Some(residuals) => self.least_change(&self.checked(residuals)?),
             None => {
-                let sizes = [self.lower_bound(workspace)?, layout.reach.least_size(self.initial())];
-                let typical =
-                    sizes.into_iter().find(|size| size.is_normal()).unwrap_or(self.initial());
+                let sizes = [self.lower_bound(workspace)?, layout.reach.least_size(initial)];
+                let typical = sizes.into_iter().find(|size| size.is_normal()).unwrap_or(initial);
                 random_start(&request, &layout.metric, layout.dimension, typical)
             }
         }))
     }
 
-    /// About a second or two, by the cost of a decomposition.
     fn search_budget(&self) -> Budget {
-        let (seen, survey) = (&self.layout.seen, self.surveyed());
-        // The survey found the nearest change of all, so further starts have nothing to add.
-        if survey.is_some_and(|survey| survey.shortcut.is_some()) {
-            return Budget::evaluations(0);
-        }
+        let (seen, survey) = (&self.layout.seen, self.surveyed().map(|surveyed| &surveyed.survey));
         let (rows, columns) = seen.shape();
         // A sparse factorization of a mesh in the plane grows so, and most others are no worse.
         let cost = match seen.is_sparse() && rows == columns {
             true => 8.0 * (seen.stored().rows() as f64).powf(1.5),
             false => (rows * columns) as f64 * rows.max(columns) as f64 / 4.0,
         };
-        let by_cost = (5e8 / cost).clamp(30.0, 5000.0) as u64;
+        let by_cost =
+            (SEARCH_COST / cost).clamp(SEARCH_EVALUATIONS[0], SEARCH_EVALUATIONS[1]) as u64;
+        // Each branch is a kind of its own.
+        let rotation = self.target.branches(seen) + survey.map_or(1, |survey| survey.rotation);
         Budget::evaluations(survey.and_then(|survey| survey.budget).unwrap_or(by_cost))
+            .rotation(rotation)
+    }
+
+    fn presolve(&self, pass: Pass, workspace: &mut Workspace) -> Result<Presolved, Error> {
+        match pass {
+            Pass::Quick => self.quick_bounds(workspace),
+            Pass::Direct { .. } => self.direct(workspace),
+            Pass::Bound { .. } => Ok(Presolved::new()),
+        }
     }
 
     fn lower_bound(&self, workspace: &mut Workspace) -> Result<f64, Error> {
-        let (survey, reach) = (&self.survey(workspace)?.0, &self.layout.reach);
-        Ok(match self.layout.dimension {
-            0 => f64::INFINITY,
-            _ => survey.bound_on_size.max(reach.least_size(survey.bound_on_change)),
-        })
+        Ok(self.quick_bounds(workspace)?.bound.size)
     }
 
     fn shortcut(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
-        let survey = &self.survey(workspace)?.0;
-        workspace.state::<Trail>().latest = survey.residuals.clone().unwrap_or_default();
-        Ok(survey.shortcut.as_ref().map(|residuals| self.least_change(residuals)))
+        let Some(found) = self.direct(workspace)?.candidate else { return Ok(None) };
+        workspace.state::<Trail>().latest.certificate = found.certificate;
+        Ok(Some(found.x))
+    }
+
+    fn project(&self, x: &[f64], workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
+        self.projection(x, workspace)
     }
 
     fn is_convex(&self) -> bool {
         self.target.traits().convex
     }
 
-    /// Where the target gives none, its rounding is a rough estimate, and must not pass for a root.
     fn tolerance(&self, initial: f64) -> f64 {
-        let rounding = self.surveyed().map_or(0.0, |survey| survey.rounding);
-        let estimate = (1e-10 * initial).max(rounding.min(1e-6 * initial));
-        self.surveyed().and_then(|survey| survey.tolerance).unwrap_or(estimate)
+        self.surveyed()
+            .map_or_else(|| crate::targets::tolerance(initial, 0.0), |surveyed| surveyed.tolerance)
     }
 
     /// The target gets its certificate, and none of its state.
     fn verify(&self, x: &[f64], workspace: &mut Workspace) -> Result<f64, Error> {
         self.survey(workspace)?;
-        let certificate = self.certificate(workspace);
-        let mut fresh = Workspace::until(&workspace.stop);
-        let mut site =
-            Site { certificate, is_check: true, change: norm(x), ..self.site(&mut fresh) };
-        let residuals = self.target.residuals(&self.layout.seen_at(x), &mut site)?;
+        let visit = Visit { branch: None, is_check: true, ..workspace.state::<Trail>().visit(x) };
+        let (matrix, mut fresh) = (self.layout.seen_at(x), Workspace::until(&workspace.stop));
+        let residuals = self.target.residuals(&matrix, &mut self.site(visit, &mut fresh))?;
         workspace.count_eigensolves(fresh.eigensolves);
+        workspace.set_rounding(residuals.rounding_at(&matrix));
         workspace.state::<Trail>().latest.certificate = residuals.certificate.clone();
         Ok(residuals.length())
     }

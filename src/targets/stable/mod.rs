@@ -1,24 +1,42 @@
 mod basis;
 mod block;
 mod corner;
-mod lbfgs;
 mod nonnegative;
+mod partition;
+mod schur;
 mod triangular;
 
-use nalgebra::DMatrix;
+use nalgebra::Complex;
 
-use super::{Residuals, Site, Survey, Target, Time, require_square};
+use super::{Residuals, Site, Survey, Target, Time, Traits, require_square, tolerance};
+use crate::direct::lbfgs::Limits;
 use crate::linalg::split::Split;
-use crate::linalg::vector::scrambled;
+use crate::linalg::vector::norm;
 use crate::nearness::{Error, StartRequest};
 use crate::spectral::{Derivative, Matrix};
 use crate::structures::MatrixError;
-use lbfgs::{Landscape, Limits, minimize};
-use nonnegative::Rows;
-use triangular::Bases;
+use partition::{Part, joined, partition};
+use schur::{Excess, Factors, unpacked};
 
 /// Each of thousands of iterations takes eight dense products.
 const MAX_ORDER: usize = 500;
+/// The iterations of one evaluation times the cube of the order, and their range: about a second.
+/// A later evaluation goes on from there.
+const EVALUATION_COST: f64 = 2e9;
+const ITERATIONS: [f64; 2] = [50.0, 4000.0];
+/// The first-order residual at which they end: well below what `converged` allows. A structure's
+/// flow needs the gradient's direction too.
+const RESIDUAL: f64 = 2e-5;
+const STRUCTURED_RESIDUAL: f64 = 2e-6;
+/// Likewise the evaluations of a search.
+const SEARCH_COST: f64 = 4e8;
+const EVALUATIONS: [f64; 2] = [100.0, 20_000.0];
+/// The first starts, and later one in four, take a random basis. The others turn the best one.
+const FRESH_STARTS: usize = 6;
+const FRESH_PERIOD: usize = 4;
+/// Under a structure, the input's own nearest stable matrices lead to few of the minima. So only one
+/// start in this many sets out from the input, and the others from a random change.
+const INPUT_PERIOD: usize = 3;
 
 /// A matrix whose eigenvalues are all in the closed stable region.
 ///
@@ -37,6 +55,13 @@ pub struct Stable {
 /// A basis, or the logarithms of a vector, that a start has chosen, until it is first used.
 #[derive(Default)]
 struct Chosen(Option<Split>);
+
+/// What the survey found of each diagonal block.
+struct Blocks {
+    parts: Vec<Part>,
+    /// The rounding of a block that is stable at the input, and 0 for any other.
+    excused: Vec<f64>,
+}
 
 impl Stable {
     /// The target in continuous or in discrete time.
@@ -62,121 +87,113 @@ impl Stable {
 
 /// Real matrices stay real, since a conjugate pair then moves as one block.
 fn is_complex(matrix: &Matrix, site: &Site<'_>) -> bool {
-    !matrix.is_real() || !site.reach.keeps_real()
-}
-
-fn is_structured(site: &Site<'_>) -> bool {
-    !(site.reach.is_full && site.reach.is_everywhere())
+    !matrix.is_real() || !site.reach().keeps_real()
 }
 
 fn rounding(matrix: &Split) -> f64 {
     8.0 * f64::EPSILON * (matrix.rows() as f64).sqrt() * matrix.norm()
 }
 
-fn unpacked(certificate: &[f64], order: usize) -> Option<Split> {
-    let (real, imaginary) = certificate.split_at_checked(order * order)?;
-    let part = |entries: &[f64]| DMatrix::from_column_slice(order, order, entries);
-    Some(Split { re: part(real), im: (imaginary.len() == real.len()).then(|| part(imaginary)) })
-}
-
-/// The certificate to go on from: the latest, or else the input's.
-fn known<'s>(site: &'s Site<'_>) -> Option<&'s [f64]> {
-    site.certificate()
-        .or(site.survey.and_then(|survey| survey.residuals.as_ref()?.certificate.as_deref()))
-}
-
-fn logarithms(certificate: &[f64], order: usize) -> Option<Split> {
-    Some(
-        DMatrix::from_column_slice(order, 1, &certificate[certificate.len().checked_sub(order)?..])
-            .into(),
-    )
-}
-
-/// One equation, along the excess. On the boundary the excess is rounding, and points nowhere.
-fn along(excess: &Split, scale: f64, limits: &Limits) -> Residuals {
-    let length = excess.norm();
-    let derivative =
-        (length > limits.negligible).then(|| Derivative::whole(excess.scaled(1.0 / length)));
-    Residuals::new().real(scale * length, derivative.unwrap_or_default())
-}
-
 impl Stable {
     fn by_rows(&self, matrix: &Matrix, site: &Site<'_>) -> bool {
-        self.time == Time::Discrete && site.reach.is_nonnegative && !is_complex(matrix, site)
+        self.time == Time::Discrete && site.reach().is_nonnegative() && !is_complex(matrix, site)
     }
 
-    fn triangular(
+    /// The excess of the standard form, and its scale. Unless it is to `improve` the certificate, it
+    /// takes that as it is.
+    fn excess(
         &self,
-        matrix: &Split,
-        complex: bool,
-        scale: f64,
-        limits: &Limits,
+        matrix: &Matrix,
+        blocks: &Blocks,
+        improve: bool,
         site: &mut Site<'_>,
-    ) -> Result<Residuals, Error> {
-        let (order, bases) = (matrix.rows(), Bases { matrix, time: self.time, complex });
-        let chosen = site.state::<Chosen>().0.take();
-        let start = chosen.or_else(|| unpacked(known(site)?, order));
-        let start = start.map_or_else(|| basis::schur(matrix, complex), Ok)?;
-        let fit = bases.straightened(minimize(&bases, bases.fit(start), limits, site.workspace)?);
-        let turned = |seen: &Split| fit.basis.times(&seen.times_adjoint(&fit.basis));
-        let mut residuals = along(&turned(&fit.excess), scale, limits);
-        residuals.unseen = Bases::residual(&fit);
-        // Where every change is allowed, the way along the excess meets all the equations.
-        let is_outside = fit.excess.norm() > limits.negligible && !site.is_check;
-        if is_structured(site) && is_outside && !complex && order <= corner::MAX_ORDER {
-            for normal in corner::other_normals(&fit, self.time)? {
-                residuals = residuals.real(0.0, Derivative::whole(turned(&normal.into())));
-            }
-            residuals.only_guide = true;
-        }
-        let basis = if complex {
-            fit.basis
-        } else {
-            basis::standardized(fit.basis.re, &fit.form.re).into()
+    ) -> Result<(Excess, Split, f64), Error> {
+        let ((standard, scale), is_structured) =
+            (self.standard(matrix)?, !site.reach().is_unstructured());
+        let order = standard.rows();
+        let iterations =
+            (EVALUATION_COST / (order as f64).powi(3)).clamp(ITERATIONS[0], ITERATIONS[1]);
+        let limits = Limits {
+            iterations: if improve { iterations as usize } else { 0 },
+            residual: if is_structured { STRUCTURED_RESIDUAL } else { RESIDUAL },
+            negligible: site.tolerance().map_or(0.0, |tolerance| tolerance / scale),
         };
-        Ok(residuals.certificate(basis.parts().flat_map(DMatrix::as_slice).copied().collect()))
+        let chosen = site.state::<Chosen>().0.take();
+        let known = site
+            .certificate()
+            .or(site.input_residuals().and_then(|input| input.certificate.as_deref()));
+        let excess = if self.by_rows(matrix, site) {
+            let start = chosen.or_else(|| nonnegative::logarithms(known?, order));
+            let wants_basis = !improve || site.tolerance().is_none();
+            nonnegative::excess(
+                &standard,
+                &blocks.parts,
+                start,
+                &limits,
+                wants_basis,
+                site.workspace(),
+            )?
+        } else {
+            let (start, complex) =
+                (chosen.or_else(|| unpacked(known?, order)), is_complex(matrix, site));
+            // Where every change is allowed, the way along the excess meets all the equations.
+            let wants_normals = is_structured && improve && !complex && order <= corner::MAX_ORDER;
+            let Blocks { parts, excused } = blocks;
+            let factors = Factors { time: self.time, complex, parts, excused, wants_normals };
+            factors.excess(&standard, start, &limits, site.workspace())?
+        };
+        Ok((excess, standard, scale))
     }
 
-    fn rowwise(
-        matrix: &DMatrix<f64>,
-        scale: f64,
-        limits: &Limits,
-        site: &mut Site<'_>,
-    ) -> Result<Residuals, Error> {
-        let (order, rows) = (matrix.nrows(), Rows(matrix));
-        let chosen = site.state::<Chosen>().0.take();
-        let start = chosen.or_else(|| logarithms(known(site)?, order));
-        let start = start.map_or_else(|| nonnegative::first_logarithms(matrix), Ok)?;
-        let fit = minimize(&rows, rows.fit(start), limits, site.workspace)?;
-        let mut residuals = along(&fit.excess, scale, limits);
-        residuals.unseen = Rows::residual(&fit);
-        let is_reported = site.is_check || site.survey.is_none();
-        let basis = is_reported.then(|| nonnegative::basis(&fit.nearest)).transpose()?;
-        let logarithms = fit.logarithms.re.add_scalar(-fit.logarithms.re[0]);
-        Ok(residuals.certificate(basis.iter().flatten().chain(&logarithms).copied().collect()))
+    /// For each block, the trace is the sum of its eigenvalues, and is linear in the matrix.
+    fn with_traces(&self, survey: Survey, standard: &Split, scale: f64, parts: &[Part]) -> Survey {
+        parts.iter().fold(survey, |survey, part| {
+            let (block, order) = (part.block_of(standard), part.len() as f64);
+            let mean = (0..part.len()).map(|i| block.get(i, i)).sum::<Complex<f64>>() / order;
+            let value = -self.time.depth(mean) * order - rounding(&block);
+            if value <= 0.0 {
+                return survey;
+            }
+            let outward = self.time.tangent(self.time.frequency(mean)) * -Complex::<f64>::I;
+            let lines = part.spread(&Split::identity(part.len()));
+            survey.necessary(
+                value * scale,
+                Derivative::factored(lines.clone(), lines) * outward.conj(),
+            )
+        })
+    }
+}
+
+/// One equation along the excess, and one for each other normal. On the boundary the excess is
+/// rounding, and points nowhere.
+fn residuals_of(excess: Excess, scale: f64, tolerance: f64) -> Residuals {
+    let length = excess.matrix.norm();
+    let along =
+        (scale * length > tolerance).then(|| Derivative::whole(excess.matrix.scaled(1.0 / length)));
+    let mut residuals = Residuals::new().real(scale * length, along.unwrap_or_default());
+    for normal in excess.normals {
+        residuals = residuals.real(0.0, Derivative::whole(normal)).only_guide();
+    }
+    residuals.unresolved(excess.unresolved).certificate(excess.certificate)
+}
+
+impl Blocks {
+    /// The error of the excess, beyond what was excused at the input.
+    fn rounding(&self, standard: &Split) -> f64 {
+        let own = |(part, excused): (&Part, &f64)| {
+            (rounding(&part.block_of(standard)) - excused).max(0.0)
+        };
+        norm(&self.parts.iter().zip(&self.excused).map(own).collect::<Vec<_>>())
     }
 }
 
 impl Target for Stable {
     fn residuals(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Residuals, Error> {
-        let (standard, scale) = self.standard(matrix)?;
-        let order = standard.rows() as f64;
-        let tolerance = site.survey.and_then(|survey| survey.tolerance);
-        let limits = Limits {
-            // About a second. A later evaluation goes on from there.
-            iterations: if site.is_check {
-                0
-            } else {
-                (2e9 / order.powi(3)).clamp(50.0, 4000.0) as usize
-            },
-            // Well below what `converged` allows. A structure's flow needs the gradient's direction too.
-            residual: if is_structured(site) { 2e-6 } else { 2e-5 },
-            negligible: tolerance.map_or(rounding(&standard), |tolerance| tolerance / scale),
+        let (Some(blocks), Some(tolerance)) = (site.shared(), site.tolerance()) else {
+            return Ok(Residuals::new());
         };
-        match self.by_rows(matrix, site) {
-            true => Self::rowwise(&standard.re, scale, &limits, site),
-            false => self.triangular(&standard, is_complex(matrix, site), scale, &limits, site),
-        }
+        let (excess, standard, scale) = self.excess(matrix, blocks, !site.is_check(), site)?;
+        Ok(residuals_of(excess, scale, tolerance).rounding(scale * blocks.rounding(&standard)))
     }
 
     fn admit(&self, input: &Matrix) -> Result<(), MatrixError> {
@@ -193,17 +210,31 @@ impl Target for Stable {
     }
 
     fn survey(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Survey, Error> {
-        let (residuals, (standard, scale)) = (self.residuals(input, site)?, self.standard(input)?);
-        let order = standard.rows() as f64;
-        // The trace is the sum of the eigenvalues, and moves by √n times the change at most.
-        let trace =
-            (0..standard.rows()).map(|i| standard.get(i, i)).sum::<nalgebra::Complex<f64>>();
-        let mut survey = Survey::default()
-            .lower_bound((-self.time.depth(trace / order) * order.sqrt() * scale).max(0.0));
-        survey.rounding = rounding(&standard) * scale;
-        survey.tolerance = Some((1e-10 * residuals.length()).max(survey.rounding));
-        survey.residuals = Some(residuals);
-        Ok(survey.budget((4e8 / (order + 4.0).powi(3)).clamp(100.0, 20_000.0) as u64))
+        let (order, standard) = (input.shape().0, self.standard(input)?.0);
+        let parts = partition(order, site.reach().blocks());
+        let excused = parts.iter().map(|part| rounding(&part.block_of(&standard))).collect();
+        let mut blocks = Blocks { parts, excused };
+        let (excess, _, scale) = self.excess(input, &blocks, true, site)?;
+        let lengths = blocks.excused.iter_mut().zip(&excess.lengths);
+        lengths.filter(|(_, length)| **length > 0.0).for_each(|(excused, _)| *excused = 0.0);
+        let (value, rounding) = (scale * excess.matrix.norm(), scale * blocks.rounding(&standard));
+        let tolerance = tolerance(value, 0.0).max(rounding);
+        let evaluations =
+            (SEARCH_COST / (order as f64 + 4.0).powi(3)).clamp(EVALUATIONS[0], EVALUATIONS[1]);
+        let survey = Survey::default()
+            .tolerance(tolerance)
+            .residuals(residuals_of(excess, scale, tolerance).rounding(rounding))
+            .budget(evaluations as u64)
+            .rotation(FRESH_PERIOD * INPUT_PERIOD);
+        Ok(self.with_traces(survey, &standard, scale, &blocks.parts).share(blocks))
+    }
+
+    /// In the latest basis, each diagonal block moves inside, and all below the blocks vanishes.
+    fn project(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Option<Matrix>, Error> {
+        let Some(blocks) = site.shared() else { return Ok(None) };
+        let (excess, _, scale) = self.excess(matrix, blocks, false, site)?;
+        site.set_certificate(excess.certificate);
+        Ok(Some(Matrix::from_split(matrix.split()?.plus(-scale, &excess.matrix))))
     }
 
     /// A start is seen in a random basis, or in the best one with a part turned.
@@ -213,22 +244,32 @@ impl Target for Stable {
         request: &StartRequest<'_>,
         site: &mut Site<'_>,
     ) -> Result<Option<Residuals>, Error> {
-        let order = input.shape().0;
-        let best =
-            request.certificate.filter(|_| request.index >= 6 && !request.index.is_multiple_of(4));
+        let Some(Blocks { parts, excused }) = site.shared() else { return Ok(None) };
+        let (order, index, seed) = (input.shape().0, request.index, request.seed);
+        let best = request
+            .certificate
+            .filter(|_| index >= FRESH_STARTS && !index.is_multiple_of(FRESH_PERIOD));
         let chosen = if self.by_rows(input, site) {
-            // From a nearly even v, to one that orders the rows strictly.
-            let noise = Split::scrambled(order, 1, request.seed)
-                .scaled(4f64.powf(1.0 + scrambled(request.seed)));
-            best.and_then(|best| logarithms(best, order))
-                .map_or(noise.clone(), |best| noise.plus(0.5, &best))
-        } else if let Some(best) = best.and_then(|best| unpacked(best, order)) {
-            basis::kicked(&best, request.seed)?
+            nonnegative::start(order, best, seed)
         } else {
-            basis::random(order, is_complex(input, site), request.seed)?
+            let at_input = site.input_residuals().and_then(|input| input.certificate.as_deref());
+            let Some(known) = best.or(at_input).and_then(|known| unpacked(known, order)) else {
+                return Ok(None);
+            };
+            let own = |(part, &excused): (&Part, &f64)| match best {
+                _ if excused > 0.0 => Ok(part.basis_of(&known)),
+                Some(_) => basis::kicked(&part.basis_of(&known), seed),
+                None => basis::random(part.len(), is_complex(input, site), seed),
+            };
+            joined(parts, &parts.iter().zip(excused).map(own).collect::<Result<Vec<_>, _>>()?)
         };
         *site.state() = Chosen(Some(chosen));
-        // Under a structure, the input's own nearest stable matrices lead to few of the minima.
-        Ok((!is_structured(site) || request.index.is_multiple_of(3)).then(Residuals::new))
+        let from_input = site.reach().is_unstructured() || index.is_multiple_of(INPUT_PERIOD);
+        site.workspace().set_start_kind(2 * usize::from(from_input) + usize::from(best.is_some()));
+        Ok(from_input.then(Residuals::new))
+    }
+
+    fn traits(&self) -> Traits {
+        Traits { eigenvalues_only: true, ..Traits::default() }
     }
 }

@@ -8,29 +8,69 @@
 use nalgebra::DMatrix;
 
 use super::basis::schur;
-use super::lbfgs::Landscape;
+use super::partition::{Part, joined};
+use super::schur::Excess;
+use crate::direct::lbfgs::{Limits, Objective, minimize};
 use crate::linalg::blocks::diagonal_blocks;
 use crate::linalg::decompose::eigenvalues;
 use crate::linalg::lu::Lu;
 use crate::linalg::split::Split;
-use crate::linalg::vector::ascending;
-use crate::nearness::Error;
+use crate::linalg::vector::{ascending, scrambled};
+use crate::nearness::{Error, Workspace};
 
 /// A ratio of e⁶⁰ between entries of v is as good as an infinite one.
 const WIDEST: f64 = 60.0;
 
-pub(super) struct Rows<'a>(pub &'a DMatrix<f64>);
+/// Minimizes from `start`, or else from near the Perron vector. The certificate ends with log v,
+/// and begins with a Schur basis if it `wants_basis`.
+pub(super) fn excess(
+    matrix: &Split,
+    parts: &[Part],
+    start: Option<Split>,
+    limits: &Limits,
+    wants_basis: bool,
+    workspace: &mut Workspace,
+) -> Result<Excess, Error> {
+    let (rows, start) = (Rows(&matrix.re), start.map_or_else(|| first_logarithms(&matrix.re), Ok)?);
+    let limits = Limits { negligible: limits.negligible.max(super::rounding(matrix)), ..*limits };
+    let fit = minimize(&rows, rows.fit(start), &limits, workspace)?;
+    let mut certificate = Vec::new();
+    if wants_basis {
+        let nearest = Split::from(fit.nearest.clone());
+        let bases = parts.iter().map(|part| Ok(basis(&part.block_of(&nearest).re)?.into()));
+        certificate = joined(parts, &bases.collect::<Result<Vec<_>, Error>>()?).re.data.into();
+    }
+    certificate.extend(&fit.logarithms.re.add_scalar(-fit.logarithms.re[0]));
+    // One v serves all the parts, so they share their rounding.
+    let (lengths, unresolved) = (vec![f64::INFINITY; parts.len()], Rows::residual(&fit));
+    Ok(Excess { matrix: fit.excess, lengths, normals: Vec::new(), unresolved, certificate })
+}
+
+/// The log v with which a certificate ends.
+pub(super) fn logarithms(certificate: &[f64], order: usize) -> Option<Split> {
+    let first = certificate.len().checked_sub(order)?;
+    Some(DMatrix::from_column_slice(order, 1, &certificate[first..]).into())
+}
+
+/// A random log v, from a nearly even v to one that orders the rows strictly, perhaps near the best.
+pub(super) fn start(order: usize, best: Option<&[f64]>, seed: u64) -> Split {
+    let noise = Split::scrambled(order, 1, seed).scaled(4f64.powf(1.0 + scrambled(seed)));
+    best.and_then(|best| logarithms(best, order))
+        .map_or(noise.clone(), |best| noise.plus(0.5, &best))
+}
+
+struct Rows<'a>(&'a DMatrix<f64>);
 
 /// The nearest matrix for one v.
-pub(super) struct Fit {
-    pub logarithms: Split,
-    pub nearest: DMatrix<f64>,
-    pub excess: Split,
+struct Fit {
+    logarithms: Split,
+    nearest: DMatrix<f64>,
+    excess: Split,
     gradient: Split,
 }
 
 impl Rows<'_> {
-    pub fn fit(&self, logarithms: Split) -> Fit {
+    fn fit(&self, logarithms: Split) -> Fit {
         let order = self.0.nrows();
         let (mut nearest, mut gradient) = (self.0.clone(), Split::zeros(order, 1));
         for i in 0..order {
@@ -51,7 +91,7 @@ impl Rows<'_> {
 
 /// The logarithms of v = (cI − X)⁻¹1, for a c just past the spectral radius and 1. That v is positive
 /// with Xv < cv, so it shows a stable matrix to be so, and is near the Perron vector of any other.
-pub(super) fn first_logarithms(matrix: &DMatrix<f64>) -> Result<Split, Error> {
+fn first_logarithms(matrix: &DMatrix<f64>) -> Result<Split, Error> {
     let (order, matrix) = (matrix.nrows(), Split::from(matrix.clone()));
     let radius = eigenvalues(&matrix)?.iter().map(|z| z.norm()).fold(0.0, f64::max);
     let shift = if radius < 1.0 + 1e-14 { 1.0 + 4e-15 } else { 1.01 * radius };
@@ -87,7 +127,7 @@ fn project(row: &[f64], weights: &[f64]) -> (f64, Vec<f64>) {
     (multiplier, projected)
 }
 
-impl Landscape for Rows<'_> {
+impl Objective for Rows<'_> {
     type Point = Fit;
 
     fn excess(fit: &Fit) -> &Split {
@@ -114,7 +154,7 @@ impl Landscape for Rows<'_> {
 }
 
 /// A Schur basis that is taken block by block, where each Perron root is simple.
-pub(super) fn basis(matrix: &DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
+fn basis(matrix: &DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
     let order = matrix.nrows();
     // Entries that only an extreme v leaves would join blocks whose roots must stay apart.
     let cells = (0..order).flat_map(|i| (0..order).map(move |j| (i, j)));

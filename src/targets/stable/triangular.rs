@@ -1,7 +1,7 @@
 //! How far QᴴXQ is from a stable quasi-triangular matrix, as a function of the orthogonal Q.
 
 use super::block::{nearest_block, nearest_eigenvalue};
-use super::lbfgs::Landscape;
+use crate::direct::lbfgs::Objective;
 use crate::linalg::lu::Lu;
 use crate::linalg::split::Split;
 use crate::nearness::Error;
@@ -58,7 +58,7 @@ impl Bases<'_> {
     }
 }
 
-impl Landscape for Bases<'_> {
+impl Objective for Bases<'_> {
     type Point = Fit;
 
     fn excess(fit: &Fit) -> &Split {

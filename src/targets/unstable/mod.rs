@@ -1,17 +1,18 @@
-mod frequency;
 mod scan;
 
 use nalgebra::Complex;
 
-use super::response::{Response, Transfer, directions, within_rounding};
-use super::{Residuals, Site, Survey, Target, Time, Traits, require_square};
+use super::rank_one::{newton_step, recalled_point, solved, unreachable, with_directions};
+use super::{Reach, Residuals, Shortcut, Site, Survey, Target, Time, Traits, require_square};
+use crate::direct::level_sets;
 use crate::linalg::decompose::eigenvalues;
 use crate::linalg::vector::scrambled;
 use crate::nearness::{Error, StartRequest};
 use crate::spectral::{Matrix, WarmStart};
-use crate::structures::{MatrixError, Reach};
-use frequency::Profile;
+use crate::structures::{MatrixError, number_name};
+use crate::systems::{Profile, Response, Transfer};
 
+const KINDS_OF_START: usize = 4;
 /// Up to this order the least F on the boundary is proved, by a decomposition of twice the order.
 /// A sparse matrix under a structure, for which that is only a bound, gets half of it.
 const MOST_PROVED: usize = 1000;
@@ -30,12 +31,14 @@ pub struct Unstable {
 }
 
 /// What the survey found.
-struct Landscape {
+struct Overview {
     /// Where F is least at the input, and its value there.
     frequency: f64,
     value: f64,
     /// The eigenvalues that are worth a start, the least stable first.
     eigenvalues: Vec<Complex<f64>>,
+    /// What found the frequency, if the structure allows the change of rank one that it leads to.
+    method: Option<&'static str>,
 }
 
 /// The frequency that a trajectory follows.
@@ -58,7 +61,7 @@ impl Unstable {
         reach: &'a Reach,
         site: &'a mut Site<'_>,
     ) -> Profile<'a> {
-        Profile { matrix, reach, time: self.time, workspace: site.workspace }
+        Profile { matrix, reach, time: self.time, workspace: site.workspace() }
     }
 
     /// The frequency absorbs the residual's imaginary part, which leaves one equation.
@@ -71,10 +74,10 @@ impl Unstable {
     fn eigenvalues(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Vec<Complex<f64>>, Error> {
         site.count_eigensolves(1);
         let mut values = match input.is_sparse() && input.shape().0 > MOST_DECOMPOSED {
-            true => scan::outer_eigenvalues(input, self.time, site.workspace)?,
+            true => scan::outer_eigenvalues(input, self.time, site.workspace())?,
             false => eigenvalues(&input.split()?)?,
         };
-        if input.is_real() && site.reach.left.is_real() && site.reach.right.is_real() {
+        if input.is_real() && site.reach().has_real_sides() {
             values.iter_mut().for_each(|z| {
                 z.im = if z.im.abs() < 1e-12 * z.re.abs() { 0.0 } else { z.im.abs() }
             });
@@ -113,21 +116,24 @@ impl Unstable {
 
 impl Target for Unstable {
     fn residuals(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Residuals, Error> {
-        let Some(landscape) = site.shared::<Landscape>() else { return Ok(Residuals::new()) };
-        let recalled = site.point().map(|z| self.time.frequency(z));
+        let Some(overview) = site.shared::<Overview>() else { return Ok(Residuals::new()) };
+        let recalled = recalled_point(site).map(|z| self.time.frequency(z));
         let known = site.state::<Tracked>().frequency.or(recalled);
         // Near the input, stay on its branch: for a real matrix, −ω ties with ω.
-        let is_far = site.change >= 0.5 * landscape.value && matrix.shape().0 <= MOST_SEARCHED;
-        let mut profile = self.profile(matrix, site.reach, site);
-        let (frequency, response) = match known {
-            None if is_far => profile.global_minimum(landscape.frequency)?,
-            _ => profile.local_minimum(known.unwrap_or(landscape.frequency))?,
-        };
+        let is_far = site.change() >= 0.5 * overview.value && matrix.shape().0 <= MOST_SEARCHED;
+        let mut profile = self.profile(matrix, site.reach(), site);
+        let mut best = profile.local_minimum(known.unwrap_or(overview.frequency))?;
+        if known.is_none() && is_far {
+            level_sets::minimize(&mut profile, &mut best)?;
+        }
+        let (frequency, response) = best;
         let tracked = site.state::<Tracked>();
         if tracked.least_value.is_none_or(|least| response.value <= least) {
             *tracked = Tracked { frequency: Some(frequency), least_value: Some(response.value) };
         }
-        Ok(self.residuals_at(frequency, &response))
+        let residuals = self.residuals_at(frequency, &response).unresolved(response.unresolved);
+        let rounding = || response.rounding(matrix, self.time.point(frequency));
+        Ok(if site.is_check() { residuals.rounding(rounding()) } else { residuals })
     }
 
     fn admit(&self, input: &Matrix) -> Result<(), MatrixError> {
@@ -137,60 +143,73 @@ impl Target for Unstable {
     fn survey(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Survey, Error> {
         let (order, eigenvalues) = (input.shape().0, self.eigenvalues(input, site)?);
         if let Some(&culprit) = eigenvalues.first().filter(|&&z| self.time.depth(z) <= 0.0) {
-            let mut survey = Survey::solved(Some(culprit)).note(match self.time {
-                Time::Continuous => {
-                    "if the system runs in discrete time, say so with --time discrete"
-                }
-                Time::Discrete => {
-                    "if the system runs in continuous time, say so with --time continuous"
-                }
-            });
-            survey.culprit = Some(culprit);
-            return Ok(survey);
+            let (value, other) = match self.time {
+                Time::Continuous => (number_name(culprit * site.scale()), "discrete"),
+                Time::Discrete => (number_name(culprit), "continuous"),
+            };
+            return Ok(solved(0.0, Some(culprit))
+                .note(format!(
+                    "the matrix is not stable to begin with: it has the eigenvalue {value}"
+                ))
+                .note(format!("if the system runs in {other} time, set the time to {other}")));
         }
         let everywhere = Reach::whole(input.shape(), true);
-        let reach = if site.reach.is_empty() { &everywhere } else { site.reach };
-        let is_bound_only = input.is_sparse() && !reach.is_full;
-        let is_proved = order <= if is_bound_only { MOST_PROVED / 2 } else { MOST_PROVED };
+        let reach = if site.reach().is_empty() { &everywhere } else { site.reach() };
+        let is_bound_only = input.is_sparse() && !reach.is_full();
+        let is_affordable = order <= if is_bound_only { MOST_PROVED / 2 } else { MOST_PROVED };
         let mut profile = self.profile(input, reach, site);
         // A proof finds what few guesses miss. Without one, a sparse factorization is cheap enough for many.
-        let guesses = if is_proved {
+        let guesses = if is_affordable {
             6
         } else if input.is_sparse() {
             128
         } else {
             16
         };
-        let (mut frequency, mut response) = self.best_guess(&mut profile, &eigenvalues, guesses)?;
-        if is_proved {
-            (frequency, response) = profile.global_minimum(frequency)?;
-        }
+        let mut best = self.best_guess(&mut profile, &eigenvalues, guesses)?;
+        let is_proved = is_affordable && level_sets::minimize(&mut profile, &mut best)?;
+        let (frequency, response) = best;
         let nearest = eigenvalues.first().map_or(frequency, |&z| self.time.frequency(z));
         for z in [frequency, nearest].map(|frequency| self.time.point(frequency)) {
             let plain = Transfer::new(input, z, &everywhere)?
                 .modes(1, 1e-2, &mut WarmStart::new())?
                 .swap_remove(0);
             if plain.value <= plain.rounding(input, z) {
-                return Ok(within_rounding(Survey::solved(Some(z)), plain.value));
+                return Ok(solved(plain.value, Some(z)));
             }
         }
         let z = self.time.point(frequency);
+        let (rounding, is_attained) =
+            (response.rounding(input, z), response.is_attained(site.reach()));
+        let residuals = self.residuals_at(frequency, &response).rounding(rounding);
+        let method =
+            is_attained.then_some(if is_affordable { "level_sets" } else { "frequency_search" });
+        let mut overview = Overview { frequency, value: response.value, eigenvalues, method };
+        if response.value <= rounding {
+            overview.method = None;
+            return Ok(unreachable(Survey::default().residuals(residuals).share(overview)));
+        }
         let mut survey =
-            response.survey(input, z, site.reach, if is_proved { response.value } else { 0.0 });
-        survey.residuals = Some(self.residuals_at(frequency, &response));
-        let landscape = Landscape { frequency, value: response.value, eigenvalues };
+            response.survey(input, z, site.reach(), if is_proved { response.value } else { 0.0 });
         let mut modes = vec![response];
-        if survey.shortcut.is_none() && reach.cells.is_none() {
+        if !is_attained && reach.cells().is_none() {
             let more = |z, count| {
                 Transfer::new(input, z, reach)?.modes(count, 1e-2, &mut WarmStart::new())
             };
             modes.extend(more(z, 5)?.into_iter().skip(1).chain(more(self.time.point(0.0), 2)?));
         }
-        survey.directions = Some(directions(&modes));
-        if !is_proved {
+        if !is_affordable {
             survey = survey.note("at this order the stability boundary is searched, not covered, so there is no lower bound");
         }
-        Ok(survey.share(landscape))
+        Ok(with_directions(survey, &modes)
+            .residuals(residuals)
+            .rotation(KINDS_OF_START)
+            .share(overview))
+    }
+
+    fn shortcut(&self, _: &Matrix, site: &mut Site<'_>) -> Result<Shortcut, Error> {
+        let method = site.shared().and_then(|overview: &Overview| overview.method);
+        Ok(method.map_or_else(Shortcut::none, |method| newton_step(method, site)))
     }
 
     /// In turn: one eigenvalue, one mode of G, one row or column, and noise.
@@ -200,8 +219,8 @@ impl Target for Unstable {
         request: &StartRequest<'_>,
         site: &mut Site<'_>,
     ) -> Result<Option<Residuals>, Error> {
-        let (round, kind) = (request.index / 4, request.index % 4);
-        let Some(Landscape { eigenvalues, .. }) = site.shared().filter(|_| kind < 3) else {
+        let (round, kind) = (request.index / KINDS_OF_START, request.index % KINDS_OF_START);
+        let Some(Overview { eigenvalues, .. }) = site.shared().filter(|_| kind < 3) else {
             return Ok(None);
         };
         let Some(&eigenvalue) = eigenvalues.get(round % eigenvalues.len().max(1)) else {
@@ -228,7 +247,7 @@ impl Target for Unstable {
             }
             // At an eigenvalue the response has its eigenvectors, and uᴴEv/uᴴv is its move.
             let vectors =
-                Transfer::new(input, eigenvalue, site.reach)?.response(&mut WarmStart::new())?;
+                Transfer::new(input, eigenvalue, site.reach())?.response(&mut WarmStart::new())?;
             let outward = time.tangent(frequency) * -Complex::<f64>::I;
             let factor =
                 Some((outward * vectors.overlap()).inv()).filter(|factor| factor.is_finite());
@@ -236,12 +255,12 @@ impl Target for Unstable {
                 Residuals::new().real(-time.depth(eigenvalue), vectors.derivative() * factor)
             }));
         }
-        let transfer = Transfer::new(input, time.point(frequency), site.reach)?;
+        let transfer = Transfer::new(input, time.point(frequency), site.reach())?;
         let response = match kind {
             1 => transfer.modes(rank % 20 + 1, 1e-2, &mut WarmStart::new())?.pop(),
             _ => transfer.line(rank)?,
         };
-        Ok(response.map(|response| response.residuals(site.reach)))
+        Ok(response.map(|response| response.residuals(site.reach())))
     }
 
     fn traits(&self) -> Traits {

@@ -21,6 +21,8 @@ const LEAST_HOP: f64 = 0.03;
 /// With this residual a Ritz value shows where an eigenvalue is, and with the next it is one.
 const LOCATED: f64 = 1e-2;
 const CONFIRMED: f64 = 1e-12;
+/// Each shift gains several digits.
+const MAX_SHIFTS: usize = 8;
 
 /// Approximate eigenvalues. One that is not stable is confirmed.
 pub(super) fn outer_eigenvalues(
@@ -40,20 +42,18 @@ pub(super) fn outer_eigenvalues(
         let (foot, outward) = (time.point(frequency), time.tangent(frequency) * -Complex::<f64>::I);
         scan.walk(|way| foot + outward * way, bound, unit)?;
     }
-    let (unstable, mut stable): (Vec<_>, Vec<_>) =
+    let (mut suspects, mut values): (Vec<_>, Vec<_>) =
         std::mem::take(&mut scan.found).into_iter().partition(|&z| time.depth(z) <= 0.0);
-    let mut suspect = unstable.into_iter().min_by(|a, b| time.depth(*a).total_cmp(&time.depth(*b)));
-    for _ in 0..8 {
-        let Some(shift) = suspect else { break };
-        let nearest = scan.ritz_pairs(shift)?.swap_remove(0);
-        let value = shift + nearest.value.inv();
-        if nearest.error <= CONFIRMED {
-            stable.push(value);
+    suspects.sort_by(|a, b| time.depth(*a).total_cmp(&time.depth(*b)));
+    // One confirmed eigenvalue outside settles the matter, but one that proves stable does not.
+    for suspect in suspects {
+        let confirmed = scan.confirm(suspect)?;
+        values.extend(confirmed);
+        if confirmed.is_some_and(|z| time.depth(z) <= 0.0) {
             break;
         }
-        suspect = Some(value);
     }
-    Ok(stable)
+    Ok(values)
 }
 
 struct Scan<'a> {
@@ -63,6 +63,18 @@ struct Scan<'a> {
 }
 
 impl Scan<'_> {
+    /// The eigenvalue that a Ritz value stands for, if repeated shifts converge on one.
+    fn confirm(&mut self, mut shift: Complex<f64>) -> Result<Option<Complex<f64>>, Error> {
+        for _ in 0..MAX_SHIFTS {
+            let nearest = self.ritz_pairs(shift)?.swap_remove(0);
+            shift += nearest.value.inv();
+            if nearest.error <= CONFIRMED {
+                return Ok(Some(shift));
+            }
+        }
+        Ok(None)
+    }
+
     fn walk(
         &mut self,
         path: impl Fn(f64) -> Complex<f64>,

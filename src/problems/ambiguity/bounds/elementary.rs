@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 use super::super::model::Model;
 use super::super::{Ambiguity, Norm};
 use crate::linalg::eigen::Spectrum;
-use crate::nearness::{Error, Workspace};
+use crate::nearness::{BoundKind, Error, LowerBound, Workspace};
 
 /// Weight thresholds that the energy bound tries.
 const THRESHOLDS: i32 = 8;
@@ -14,10 +14,10 @@ impl Ambiguity {
     pub(in crate::problems::ambiguity) fn elementary_bound(
         &self,
         workspace: &Workspace,
-    ) -> Result<f64, Error> {
+    ) -> Result<LowerBound, Error> {
         let (model, spectrum) = (self.model(), &self.input(workspace)?.spectrum);
         if model.edge_of.is_empty() {
-            return Ok(f64::INFINITY);
+            return Ok(LowerBound { size: f64::INFINITY, kind: BoundKind::Proved });
         }
         // Each eigenvalue moves inward by more than the eigensolver's error.
         let margin = (1e-7 * self.gap_in(spectrum)).max(1e-14 * model.scale);
@@ -39,7 +39,11 @@ impl Ambiguity {
         };
         let energy =
             if model.normalized { 0.0 } else { model.energy_bound(spectrum, self.k, low, high) };
-        Ok(self.least_cut(workspace).lower_bound.max(spectral).max(energy))
+        let is_dense = model.structure.is_dense_for(spectrum.indices().end);
+        let kind = if is_dense { BoundKind::Proved } else { BoundKind::Conditional };
+        let by_cuts =
+            LowerBound { size: self.least_cut(workspace).lower_bound, kind: BoundKind::Proved };
+        Ok(by_cuts.max(LowerBound { size: spectral.max(energy), kind }))
     }
 }
 

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 use super::Ambiguity;
 use super::model::shared;
-use crate::nearness::{Error, Workspace};
+use crate::nearness::{BoundKind, Error, LowerBound, Workspace};
 
 /// What the resolvent bounds of several k share.
 #[derive(Default)]
@@ -26,14 +26,21 @@ impl Ambiguity {
         &self,
         evaluations: u64,
         workspace: &mut Workspace,
-    ) -> Result<f64, Error> {
-        let allowance = evaluations as f64 * self.evaluation_cost();
-        match dense::affordable_levels(self.model(), allowance) {
-            Some(levels) => self.dense_bound(levels, workspace),
-            None => {
-                workspace.count_eigensolves(1);
-                shared(&self.near_linear_bound, || self.sparse_bound(workspace)).copied()
-            }
+    ) -> Result<LowerBound, Error> {
+        let (model, allowance) = (self.model(), evaluations as f64 * self.evaluation_cost());
+        if let Some(levels) = dense::affordable_levels(model, allowance) {
+            return Ok(LowerBound {
+                size: self.dense_bound(levels, workspace)?,
+                kind: BoundKind::Probabilistic,
+            });
         }
+        workspace.count_eigensolves(1);
+        let size = *shared(&self.near_linear_bound, || self.sparse_bound(workspace))?;
+        let is_counted = model.structure.has_factorization()
+            || model.structure.is_dense_for(self.wide_spectrum(workspace)?.indices().end);
+        Ok(LowerBound {
+            size,
+            kind: if is_counted { BoundKind::Proved } else { BoundKind::Conditional },
+        })
     }
 }

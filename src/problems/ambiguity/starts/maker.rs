@@ -118,10 +118,7 @@ impl<'a> Maker<'a> {
         let mut gradient = origin.clone();
         model.add_coupling(&mut gradient, 1.0, [above; 2], high, &model.weights);
         model.add_coupling(&mut gradient, -1.0, [below; 2], low, &model.weights);
-        let (metric, rows) = (
-            model.metric(&origin),
-            [Row { gradient: &gradient, residual: high - low, softness: None }],
-        );
+        let (metric, rows) = (model.metric(&origin), [Row::equation(&gradient, high - low)]);
         let program = Program {
             lower: model.bounds.lower(),
             rows: &rows,

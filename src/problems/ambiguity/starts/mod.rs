@@ -67,6 +67,7 @@ impl Ambiguity {
         })?;
         let mut maker = Maker::new(self.model(), spectrum, catalogue, self.k, request.seed);
         let (kind, turn) = self.choose(request, catalogue);
+        workspace.set_start_kind(kind as usize);
         let x = maker.make(kind, turn, request.best).unwrap_or_else(|| maker.noise());
         let meeting = catalogue.screened.get(turn).filter(|_| matches!(kind, Kind::Screened));
         let triple = meeting.and_then(Meeting::triple);

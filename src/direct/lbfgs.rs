@@ -10,7 +10,7 @@ const MEMORY: usize = 30;
 /// This many iterations cost about as much as one decomposition.
 const PER_EIGENSOLVE: usize = 10;
 
-pub(super) trait Landscape {
+pub(crate) trait Objective {
     type Point;
 
     fn excess(point: &Self::Point) -> &Split;
@@ -27,7 +27,8 @@ pub(super) trait Landscape {
 }
 
 /// When to stop.
-pub(super) struct Limits {
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
     pub iterations: usize,
     pub residual: f64,
     /// An excess below this counts as none.
@@ -37,32 +38,31 @@ pub(super) struct Limits {
 /// A step, the change of the gradient along it, and their product.
 type Secant = (Split, Split, f64);
 
-pub(super) fn minimize<L: Landscape>(
-    landscape: &L,
-    mut point: L::Point,
+pub(crate) fn minimize<O: Objective>(
+    objective: &O,
+    mut point: O::Point,
     limits: &Limits,
     workspace: &mut Workspace,
-) -> Result<L::Point, Error> {
+) -> Result<O::Point, Error> {
     let mut memory = VecDeque::new();
     for iteration in 0..limits.iterations {
-        if L::excess(&point).norm() <= limits.negligible {
+        if O::excess(&point).norm() <= limits.negligible {
             break;
         }
         if iteration % PER_EIGENSOLVE == 0 {
-            workspace.check_stop()?;
-            if L::residual(&point) <= limits.residual {
+            if workspace.check_stop().is_err() || O::residual(&point) <= limits.residual {
                 break;
             }
             workspace.count_eigensolves(1);
         }
-        let direction = direction(L::gradient(&point), landscape.curvature(), &memory);
-        let Some((step, next)) = search_line(landscape, &point, &direction)? else {
+        let direction = direction(O::gradient(&point), objective.curvature(), &memory);
+        let Some((step, next)) = search_line(objective, &point, &direction)? else {
             if std::mem::take(&mut memory).is_empty() {
                 break;
             }
             continue;
         };
-        let change = L::gradient(&next).clone().plus(-1.0, L::gradient(&point));
+        let change = O::gradient(&next).clone().plus(-1.0, O::gradient(&point));
         let product = step.dot(&change);
         if product > 1e-10 * step.norm() * change.norm() {
             memory.truncate(MEMORY - 1);
@@ -92,17 +92,17 @@ fn direction(gradient: &Split, curvature: f64, memory: &VecDeque<Secant>) -> Spl
 }
 
 /// Backtracks from a step of length 1 at most.
-fn search_line<L: Landscape>(
-    landscape: &L,
-    from: &L::Point,
+fn search_line<O: Objective>(
+    objective: &O,
+    from: &O::Point,
     direction: &Split,
-) -> Result<Option<(Split, L::Point)>, Error> {
-    let value = |point: &L::Point| 0.5 * L::excess(point).dot(L::excess(point));
-    let slope = L::gradient(from).dot(direction);
+) -> Result<Option<(Split, O::Point)>, Error> {
+    let value = |point: &O::Point| 0.5 * O::excess(point).dot(O::excess(point));
+    let slope = O::gradient(from).dot(direction);
     let mut length = direction.norm().recip().min(1.0);
     for _ in (0..12).take_while(|_| slope < 0.0) {
         let step = direction.scaled(length);
-        let trial = landscape.moved(from, &step)?;
+        let trial = objective.moved(from, &step)?;
         if value(&trial) < value(from) + 1e-4 * length * slope {
             return Ok(Some((step, trial)));
         }

@@ -2,12 +2,12 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::search::Search;
-use super::{ConstraintKind, IntegratorKind, Observer, Preset, Settings};
+use super::{ConstraintKind, IntegratorKind, Job, Method, Preset, Settings};
 use crate::constraints::{ActiveSet, Constraint, Penalty};
 use crate::flows::FlowMetric;
 use crate::integrators::{Euler, Halving, Implicit, Integrator, RungeKutta};
 use crate::nearness::{Cancel, Error, Problem, Solution, Stop};
+use crate::outer::Observer;
 
 /// The two-level method, with a search over the problem's starts.
 ///
@@ -92,6 +92,11 @@ impl Solver {
         Self { cancel: cancel.clone(), ..self }
     }
 
+    /// Sets [`Settings::method`].
+    pub fn method(self, method: Method) -> Self {
+        self.with(|settings| settings.method = method)
+    }
+
     /// Sets [`Settings::metric`].
     pub fn metric(self, metric: FlowMetric) -> Self {
         self.with(|settings| settings.metric = metric)
@@ -144,13 +149,12 @@ impl Solver {
 
     /// Finds the nearest witness that it can. Finding none is a [`Status`](crate::Status), not an error.
     pub fn solve(&self, problem: &dyn Problem) -> Result<Solution, Error> {
-        self.run(|stop| {
-            let mut search = Search::begin(self, problem, stop, None)?;
-            while !search.is_done() {
-                search.run_round()?;
-            }
-            search.finish()
-        })
+        self.run(|stop| Job { solver: self, problem, stop, task: None }.solve())
+    }
+
+    /// Its settings. They do not show an integrator or a constraint that was given as a value.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
     }
 
     /// Checks the settings, starts the clock, and runs `job` on the solver's threads.

@@ -9,12 +9,11 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
-use super::{Residuals, Survey};
 use crate::linalg::decompose::{Singular, hermitian_values, singular};
 use crate::linalg::krylov::largest_singular;
 use crate::linalg::split::Split;
 use crate::linalg::vector::ascending;
-use crate::nearness::Error;
+use crate::nearness::{BoundKind, Error};
 use crate::spectral::{Derivative, Matrix, Resolvent, WarmStart};
 use crate::structures::Reach;
 
@@ -27,16 +26,22 @@ const FINE: f64 = 1e-9;
 
 /// F with vectors u and v such that changing M by E changes F to about |F + uᴴEv|.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Response {
+pub(crate) struct Response {
     pub value: f64,
     pub left: Split,
     pub right: Split,
+    /// The relative residual of the vectors, where their iteration did not converge.
+    pub unresolved: f64,
 }
 
 impl Response {
     /// uᴴv, which is minus the derivative of the residual in z.
     pub fn overlap(&self) -> Complex<f64> {
         self.left.inner(&self.right)
+    }
+
+    pub fn is_real(&self) -> bool {
+        self.left.im.is_none() && self.right.im.is_none()
     }
 
     pub fn derivative(&self) -> Derivative {
@@ -48,17 +53,12 @@ impl Response {
         self.left.norm() * self.right.norm()
     }
 
-    /// F + uᴴEv = 0: one equation where everything is real, and else two.
-    pub fn residuals(&self, reach: &Reach) -> Residuals {
-        match self.left.im.is_none() && self.right.im.is_none() && reach.keeps_real() {
-            true => Residuals::new().real(self.value, self.derivative()),
-            false => Residuals::new().complex(self.value.into(), self.derivative()),
-        }
-    }
-
     /// What rounding each entry of the matrix, and z, can do to F. Beside a norm of the matrix,
-    /// this stays small where large entries hardly matter.
+    /// this stays small where large entries hardly matter. It is ∞ where G is lost in rounding.
     pub fn rounding(&self, matrix: &Matrix, z: Complex<f64>) -> f64 {
+        if self.sensitivity() == 0.0 {
+            return f64::INFINITY;
+        }
         let sizes = |vector: &Split| {
             (0..vector.rows()).map(|i| vector.get(i, 0).norm()).collect::<Vec<_>>()
         };
@@ -68,27 +68,10 @@ impl Response {
         let shift: f64 = u.iter().zip(&v).map(|(u, v)| u * z.norm() * v).sum();
         2.0 * f64::EPSILON * (entries + shift)
     }
-
-    /// A survey with this response at the input. `proved` is a lower bound on it.
-    pub fn survey(&self, input: &Matrix, z: Complex<f64>, reach: &Reach, proved: f64) -> Survey {
-        let rounding = self.rounding(input, z);
-        // Farther out the vectors differ, and with them the entries that matter.
-        let anywhere = 4.0 * f64::EPSILON * input.stored().norm() * self.sensitivity();
-        let tolerance = (1e-10 * self.value).max(rounding).max(anywhere.min(1e-8 * self.value));
-        let is_real = self.left.im.is_none() && self.right.im.is_none() && reach.keeps_real();
-        let attained = reach.is_full && (reach.complex || is_real) && self.sensitivity() > 0.0;
-        let mut survey = Survey::default();
-        survey.bound_on_size =
-            if reach.is_empty() { f64::INFINITY } else { reach.least_weight * proved };
-        survey.tolerance = Some(tolerance.min(0.25 * self.value));
-        survey.rounding = rounding;
-        survey.shortcut = attained.then(|| Residuals::new().real(self.value, self.derivative()));
-        survey
-    }
 }
 
 /// G at one matrix and one point.
-pub(super) struct Transfer<'a> {
+pub(crate) struct Transfer<'a> {
     resolvent: Resolvent,
     pub reach: &'a Reach,
     order: usize,
@@ -112,6 +95,13 @@ impl<'a> Transfer<'a> {
         (self.apply(&Split::identity(width), adjoint), adjoint)
     }
 
+    fn decomposed(&self) -> Result<Singular, Error> {
+        let (whole, adjoint) = self.whole();
+        let Singular { left, values, right } = singular(&whole, false)?;
+        let (left, right) = if adjoint { (right, left) } else { (left, right) };
+        Ok(Singular { left, values, right })
+    }
+
     pub fn response(&self, warm: &mut WarmStart) -> Result<Response, Error> {
         Ok(self.modes(1, FINE, warm)?.swap_remove(0))
     }
@@ -124,18 +114,18 @@ impl<'a> Transfer<'a> {
         warm: &mut WarmStart,
     ) -> Result<Vec<Response>, Error> {
         let Reach { left, right, .. } = self.reach;
-        let found = if left.width().min(right.width()) <= NARROW {
-            let (whole, adjoint) = self.whole();
-            let Singular { left, values, right } = singular(&whole, false)?;
-            if adjoint {
-                Singular { left: right, values, right: left }
-            } else {
-                Singular { left, values, right }
-            }
-        } else {
+        let (width, mut iterated) = (left.width().min(right.width()), None);
+        if width > NARROW {
             let operator = |block: &Split, adjoint: bool| self.apply(block, adjoint);
-            // Values that are too close to converge are as good as each other.
-            largest_singular(&operator, warm.vector(left.width()), count, tolerance)?.0
+            iterated =
+                Some(largest_singular(&operator, warm.vector(left.width()), count, tolerance)?);
+        }
+        // A gain that has not converged is too low, which would make F and its bound too high.
+        let is_affordable = self.order * width <= MOST_PROVED;
+        let (found, unresolved) = match iterated {
+            Some((found, residual)) if residual <= tolerance => (found, 0.0),
+            Some(unconverged) if !is_affordable => unconverged,
+            _ => (self.decomposed()?, 0.0),
         };
         warm.keep(found.right.column_range(0..1));
         let kept = 0..count.min(found.values.len());
@@ -157,24 +147,25 @@ impl<'a> Transfer<'a> {
             } else {
                 1.0 / gain.max(noise).max(1e-100)
             };
-            Response { value, left: u.scaled(factor), right: v.scaled(factor) }
+            Response { value, left: u.scaled(factor), right: v.scaled(factor), unresolved }
         };
         Ok(kept.map(mode).collect())
     }
 
-    /// A proved lower bound on F, given its value by iteration, which can only be too high.
-    pub fn proved(&self, found: &Response, rounding: f64) -> Result<f64, Error> {
+    /// A lower bound on F, given its value by iteration, which can only be too high.
+    pub fn lower_bound(&self, found: &Response, rounding: f64) -> Result<(f64, BoundKind), Error> {
         let (inputs, outputs) = (self.reach.left.width(), self.reach.right.width());
         if inputs.min(outputs) <= NARROW {
-            return Ok(found.value);
+            return Ok((found.value, BoundKind::Proved));
         }
         if self.order * inputs.min(outputs) > MOST_PROVED {
-            return Ok(self.likely_bound());
+            return Ok((self.likely_bound(), BoundKind::Probabilistic));
         }
         let whole = self.whole().0.scaled(found.value);
         let largest = hermitian_values(&whole.adjoint_times(&whole))?.pop().unwrap_or(1.0);
         let value = found.value / largest.sqrt();
-        Ok(if found.value - value <= rounding + 1e-12 * value { found.value } else { value })
+        let confirmed = found.value - value <= rounding + 1e-12 * value;
+        Ok((if confirmed { found.value } else { value }, BoundKind::Proved))
     }
 
     /// A bound that fails with a probability below 1e-9. After k products with GᴴG, a unit vector
@@ -217,23 +208,6 @@ impl<'a> Transfer<'a> {
         unit.re[line % order] = 1.0;
         let solved = self.resolvent.solve(&unit, line >= order);
         let (left, right) = if line < order { (unit, solved) } else { (solved, unit) };
-        Ok(Some(Response { value: 1.0, left, right }))
-    }
-}
-
-/// The left and the right vectors of these responses, side by side.
-pub(super) fn directions(modes: &[Response]) -> [Split; 2] {
-    let side =
-        |of: fn(&Response) -> &Split| Split::beside(&modes.iter().map(of).collect::<Vec<_>>());
-    [side(|mode| &mode.left), side(|mode| &mode.right)]
-}
-
-/// The note for an input whose F is no more than rounding, if F is not 0 itself.
-pub(super) fn within_rounding(survey: Survey, value: f64) -> Survey {
-    match value {
-        0.0 => survey,
-        _ => survey.note(
-            "rounding the matrix's entries can give it the property, which hides any distance",
-        ),
+        Ok(Some(Response { value: 1.0, left, right, unresolved: 0.0 }))
     }
 }

@@ -9,16 +9,17 @@ use std::collections::BinaryHeap;
 
 use nalgebra::Complex;
 
-use super::{Mode, poles};
 use crate::linalg::decompose::{hermitian_values, singular_values};
 use crate::linalg::split::Split;
 use crate::nearness::{Error, Workspace};
+use crate::systems::{Mode, poles};
 
 /// A box is left alone once its bound is within this share of the best F: half of what `exact` allows.
 const PRECISION: f64 = 5e-10;
 /// Decompositions times the cube of the order: a few seconds.
 const WORK: f64 = 1.5e9;
 
+#[derive(Clone, Copy)]
 struct Cell {
     low: Complex<f64>,
     high: Complex<f64>,
@@ -58,25 +59,38 @@ struct Cover<'a> {
     workspace: &'a mut Workspace,
     /// Local minima, the lowest first.
     modes: Vec<Mode>,
+    /// They cover the numerical range, with the lowest bound first.
+    cells: BinaryHeap<Cell>,
 }
 
 /// Local minima of F, the lowest first, and a proved lower bound on all of F.
-pub(super) fn search(pair: &Split, workspace: &mut Workspace) -> Result<(Vec<Mode>, f64), Error> {
+pub(crate) fn minimize(pair: &Split, workspace: &mut Workspace) -> Result<(Vec<Mode>, f64), Error> {
     let affordable = (WORK / (pair.columns() as f64 + 8.0).powi(3)).clamp(60.0, 200_000.0) as usize;
-    let mut cover = Cover { pair, workspace, modes: Vec::new() };
-    cover.descend_from_poles(affordable / 4)?;
-    let mut cells = BinaryHeap::from([cover.whole()?]);
-    for _ in 0..affordable / 2 {
-        let enough =
-            (cover.modes[0].value() * (1.0 - PRECISION) - f64::EPSILON * pair.norm()).max(0.0);
-        let open = cells.peek().is_some_and(|cell| cell.bound().max(0.0) < enough * enough);
-        let Some(cell) = open.then(|| cells.pop()).flatten() else { break };
-        cells.extend(cover.halves(&cell)?);
+    let mut cover = Cover { pair, workspace, modes: Vec::new(), cells: BinaryHeap::new() };
+    match cover.descend_from_poles(affordable / 4).and_then(|()| cover.divide(affordable / 2)) {
+        Err(Error::Stopped) if !cover.modes.is_empty() => {}
+        outcome => outcome?,
     }
-    Ok((cover.modes, cells.peek().map_or(0.0, |cell| cell.bound().max(0.0).sqrt())))
+    Ok((cover.modes, cover.cells.peek().map_or(0.0, |cell| cell.bound().max(0.0).sqrt())))
 }
 
 impl Cover<'_> {
+    /// Halves the weakest box, until none can hold a lower value.
+    fn divide(&mut self, cuts: usize) -> Result<(), Error> {
+        let whole = self.whole()?;
+        self.cells.push(whole);
+        for _ in 0..cuts {
+            let rounding = f64::EPSILON * self.pair.norm();
+            let enough = (self.modes[0].value() * (1.0 - PRECISION) - rounding).max(0.0);
+            let open = self.cells.peek().filter(|cell| cell.bound().max(0.0) < enough * enough);
+            let Some(&cell) = open else { break };
+            let halves = self.halves(&cell)?;
+            self.cells.pop();
+            self.cells.extend(halves);
+        }
+        Ok(())
+    }
+
     fn sample(&mut self, z: Complex<f64>) -> Result<f64, Error> {
         self.workspace.check_stop()?;
         self.workspace.count_eigensolves(1);

@@ -1,15 +1,12 @@
-mod dual;
+use nalgebra::{Complex, DMatrix, DVector, Scalar};
 
-use std::sync::Arc;
-
-use nalgebra::{Complex, DVector, Scalar};
-
-use super::{Block, Residuals, Site, Survey, Target, Traits, require_square};
+use super::{Residuals, Shortcut, Site, Survey, Target, Traits, require_square};
+use crate::direct::dual_newton::{self, Masked};
 use crate::linalg::decompose::{hermitian, hermitian_values, orthonormal};
 use crate::linalg::krylov::lowest_hermitian;
 use crate::linalg::split::Split;
 use crate::nearness::Error;
-use crate::spectral::{Matrix, WarmStart};
+use crate::spectral::{Derivative, Hermitian, Matrix, WarmStart};
 use crate::structures::{MatrixError, cell_name};
 
 /// Up to this order, a full decomposition of a sparse matrix is the faster.
@@ -29,8 +26,15 @@ pub struct Eigenvalues {
     excluded: Vec<DVector<Complex<f64>>>,
 }
 
-/// The size of the most negative eigenvalue at the input.
-struct Depth(f64);
+/// The input's eigenpairs, as [`Eigenvalues::signed`] has them.
+struct Input(Hermitian);
+
+impl Input {
+    /// The size of the most negative eigenvalue.
+    fn depth(&self) -> f64 {
+        -self.0.values[0].min(0.0)
+    }
+}
 
 /// A trajectory's sparse solves.
 #[derive(Default)]
@@ -75,29 +79,28 @@ impl Eigenvalues {
 
     /// The block of the lowest of these ascending eigenpairs. With all of them, the others give
     /// its curvature.
-    fn block(&self, values: &[f64], vectors: &Split, depth: f64) -> Residuals {
-        let count = modelled(values, depth);
-        let others = (values.len() == vectors.rows() && count < values.len()).then(|| {
-            let factors: Vec<f64> =
-                values[count..].iter().map(|value| value.max(1e-3 * depth).powf(-0.5)).collect();
-            vectors.column_range(count..values.len()).scaled_columns(&factors)
-        });
-        let block = Block {
-            sign: self.sign,
-            values: values[..count].to_vec(),
-            vectors: vectors.column_range(0..count),
-            others,
+    fn block(&self, pairs: &Hermitian, depth: f64) -> Residuals {
+        let (count, all) = (modelled(&pairs.values, depth), pairs.values.len());
+        let mut own = pairs.range(0..count);
+        own.values.iter_mut().for_each(|value| *value *= self.sign);
+        let residuals = if self.sign > 0.0 {
+            Residuals::new().at_least(0.0, &own)
+        } else {
+            Residuals::new().at_most(0.0, &own)
         };
-        Residuals { blocks: vec![Arc::new(block)], ..Residuals::new() }
+        if all < pairs.vectors.rows() || count == all {
+            return residuals;
+        }
+        let others = pairs.range(count..all);
+        residuals.repelled_by(
+            &others,
+            &others.values.iter().map(|value| value.max(1e-3 * depth)).collect::<Vec<_>>(),
+        )
     }
 
     /// The negative eigenpairs and a few more, unless they are too many for an iteration.
-    fn lowest(
-        &self,
-        matrix: &Matrix,
-        site: &mut Site<'_>,
-    ) -> Result<Option<(Vec<f64>, Split)>, Error> {
-        let (order, stop) = (matrix.shape().0, site.workspace.stop.clone());
+    fn lowest(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Option<Hermitian>, Error> {
+        let (order, stop) = (matrix.shape().0, site.workspace().stop.clone());
         let (excluded, scale) = (self.excluded(order)?, matrix.norm_bound() + self.level.abs());
         let operator =
             |block: &Split| matrix.apply(block, false).plus(-self.level, block).scaled(self.sign);
@@ -124,14 +127,19 @@ impl Eigenvalues {
             let negative = values.iter().filter(|&&value| value <= 1e-6 * scale).count();
             if negative + 3 <= *width {
                 *width = (negative + 4).min(*width);
-                return Ok(Some((values, vectors)));
+                return Ok(Some(Hermitian { values, vectors }));
             }
             *width += *width / 2 + 2;
         }
         Ok(None)
     }
 
-    fn eigenpairs(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<(Vec<f64>, Split), Error> {
+    fn rounding(&self, matrix: &Matrix) -> f64 {
+        let norm = if is_iterated(matrix) { matrix.norm_bound() } else { matrix.stored().norm() };
+        4.0 * f64::EPSILON * (norm + self.level.abs())
+    }
+
+    fn eigenpairs(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Hermitian, Error> {
         if is_iterated(matrix)
             && let Some(found) = self.lowest(matrix, site)?
         {
@@ -140,7 +148,8 @@ impl Eigenvalues {
         let signed = self.signed(matrix).map_err(|_| {
             Error::problem(format!("over {MOST_ITERATED} eigenvalues are past the level, which is too many at this order"))
         })?;
-        Ok(hermitian(&signed)?)
+        let (values, vectors) = hermitian(&signed)?;
+        Ok(Hermitian { values, vectors })
     }
 }
 
@@ -158,13 +167,15 @@ fn modelled(values: &[f64], depth: f64) -> usize {
 
 impl Target for Eigenvalues {
     fn residuals(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Residuals, Error> {
-        if site.is_check && !is_iterated(matrix) {
+        if site.is_check() && !is_iterated(matrix) {
             let negative =
                 hermitian_values(&self.signed(matrix)?)?.into_iter().map(|value| value.min(0.0));
-            return Ok(Residuals::new().real(negative.fold(0.0, f64::hypot), Default::default()));
+            let residuals =
+                Residuals::new().real(negative.fold(0.0, f64::hypot), Derivative::zero());
+            return Ok(residuals.rounding(self.rounding(matrix)));
         }
-        let (values, vectors) = self.eigenpairs(matrix, site)?;
-        Ok(self.block(&values, &vectors, site.shared().map_or(0.0, |Depth(depth)| *depth)))
+        let pairs = self.eigenpairs(matrix, site)?;
+        Ok(self.block(&pairs, site.shared().map_or(0.0, Input::depth)))
     }
 
     fn admit(&self, input: &Matrix) -> Result<(), MatrixError> {
@@ -196,26 +207,52 @@ impl Target for Eigenvalues {
 
     fn survey(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Survey, Error> {
         site.count_eigensolves(1);
-        let (values, vectors) = self.eigenpairs(input, site)?;
-        let residuals = self.block(&values, &vectors, -values[0].min(0.0));
-        let norm = if is_iterated(input) { input.norm_bound() } else { input.stored().norm() };
-        let rounding = 4.0 * f64::EPSILON * (norm + self.level.abs());
-        let mut survey = Survey::default().lower_bound((residuals.length() - rounding).max(0.0));
-        survey.tolerance = Some(if is_iterated(input) { 16.0 * rounding } else { rounding });
-        survey.rounding = rounding;
-        let suits_dual =
-            values.len() == vectors.rows() && vectors.im.is_none() && self.excluded.is_empty();
-        if suits_dual && residuals.length() > rounding {
-            dual::improve(
-                &mut survey,
-                self.signed(input)?.re,
-                self.sign,
-                (values.clone(), vectors.re),
-                site,
-            )?;
+        let (found, rounding) = (Input(self.eigenpairs(input, site)?), self.rounding(input));
+        let residuals = self.block(&found.0, found.depth());
+        Ok(Survey::default()
+            .lower_bound((residuals.length() - rounding).max(0.0))
+            .tolerance(if is_iterated(input) { 16.0 * rounding } else { rounding })
+            .residuals(residuals.rounding(rounding))
+            .share(found))
+    }
+
+    /// Clips the eigenvalues. A large sparse matrix would fill in, and has no projection.
+    fn project(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Option<Matrix>, Error> {
+        if is_iterated(matrix) {
+            return Ok(None);
         }
-        survey.residuals = Some(residuals);
-        Ok(survey.share(Depth(-values[0].min(0.0))))
+        let Hermitian { values, vectors } = &self.eigenpairs(matrix, site)?;
+        let negative = vectors.column_range(0..values.partition_point(|&value| value < 0.0));
+        let excess = negative.scaled_columns(values).times_adjoint(&negative);
+        Ok(Some(Matrix::from_split(matrix.split()?.plus(-self.sign, &excess))))
+    }
+
+    fn shortcut(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Shortcut, Error> {
+        let (Some(Input(pairs)), Some(cells)) = (site.shared(), site.reach().cells()) else {
+            return Ok(Shortcut::none());
+        };
+        let order = input.shape().0;
+        if pairs.values.len() < order || pairs.vectors.im.is_some() || !self.excluded.is_empty() {
+            return Ok(Shortcut::none());
+        }
+        let mut free = DMatrix::repeat(order, order, false);
+        cells.for_each(|cell| free[cell] = true);
+        let is_relaxed = !site.reach().is_plain();
+        let masked = Masked {
+            matrix: self.signed(input)?.re,
+            free,
+            rounding: self.rounding(input),
+            is_relaxed,
+        };
+        let (bound, change) = dual_newton::solve(
+            masked,
+            (pairs.values.clone(), pairs.vectors.re.clone()),
+            site.workspace(),
+        )?;
+        let along = Residuals::new()
+            .real(-change.norm_squared(), Derivative::whole((change * self.sign).into()));
+        Ok(if is_relaxed { Shortcut::none() } else { Shortcut::meeting("dual_newton", along) }
+            .lower_bound(bound))
     }
 
     fn traits(&self) -> Traits {

@@ -15,7 +15,7 @@ pub enum Time {
 
 impl Time {
     /// The point of the boundary at this frequency.
-    pub(super) fn point(self, frequency: f64) -> Complex<f64> {
+    pub(crate) fn point(self, frequency: f64) -> Complex<f64> {
         match self {
             Self::Continuous => Complex::new(0.0, frequency),
             // A real matrix stays real at −1, where the sine of π is not quite 0.
@@ -25,7 +25,7 @@ impl Time {
     }
 
     /// The derivative of that point.
-    pub(super) fn tangent(self, frequency: f64) -> Complex<f64> {
+    pub(crate) fn tangent(self, frequency: f64) -> Complex<f64> {
         if self == Self::Continuous {
             Complex::I
         } else {
@@ -34,17 +34,17 @@ impl Time {
     }
 
     /// The frequency of the boundary's nearest point.
-    pub(super) fn frequency(self, z: Complex<f64>) -> f64 {
+    pub(crate) fn frequency(self, z: Complex<f64>) -> f64 {
         if self == Self::Continuous { z.im } else { z.arg() }
     }
 
     /// How far inside the stable region z lies.
-    pub(super) fn depth(self, z: Complex<f64>) -> f64 {
+    pub(crate) fn depth(self, z: Complex<f64>) -> f64 {
         if self == Self::Continuous { -z.re } else { 1.0 - z.norm() }
     }
 
     /// Where a real eigenvalue can cross.
-    pub(super) fn real_frequencies(self) -> &'static [f64] {
+    pub(crate) fn real_frequencies(self) -> &'static [f64] {
         if self == Self::Continuous { &[0.0] } else { &[0.0, std::f64::consts::PI] }
     }
 }

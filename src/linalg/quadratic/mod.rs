@@ -3,17 +3,18 @@
 //! A primal-dual active set method solves it. While the active set holds, the step is an affine
 //! function of a few multipliers, and the ball's multiplier solves one scalar equation.
 
-use super::dense::solve_augmented;
+mod face;
+
+use face::Face;
+
 use super::metric::{Metric, SolveScratch};
-use super::vector::{axpy, dot};
+use super::vector::axpy;
 
 /// After this many changes of the active set it only grows, which ends any cycle.
 const FREE_CHANGES: usize = 12;
 pub(crate) const MAX_CHANGES: usize = 40;
-/// The least softness of the equations, relative to their squared length on the free variables.
-/// It leaves a residual where one equation is 1e5 times harder to meet than another.
-const LEAST_SOFTNESS: f64 = 1e-13;
-/// That length counts as at least this share of the whole. At a cut nearly all of it is held.
+/// The squared length of the conditions on the free variables counts as at least this share of the
+/// whole. At a cut nearly all of it is held.
 const LEAST_FREE_SHARE: f64 = 1e-2;
 
 /// A term (residual + gradient·Δ)² / (2 softness).
@@ -21,19 +22,36 @@ const LEAST_FREE_SHARE: f64 = 1e-2;
 pub(crate) struct Row<'a> {
     pub gradient: &'a [f64],
     pub residual: f64,
-    /// `None` for the equations, which share the softness κ that the solver picks.
-    pub softness: Option<f64>,
+    pub role: Role,
+}
+
+/// Equations and inequalities are the *conditions*. They share the softness κ that the solver picks.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Equation,
+    /// Its term counts only while it is positive.
+    Inequality,
+    /// A part of the objective, with this softness.
+    Penalty(f64),
 }
 
 impl<'a> Row<'a> {
+    pub fn equation(gradient: &'a [f64], residual: f64) -> Self {
+        Self { gradient, residual, role: Role::Equation }
+    }
+
     /// An equation for each gradient and its residual.
     pub fn equations(pairs: &'a [(Vec<f64>, f64)]) -> Vec<Self> {
-        let row = |(gradient, residual): &'a (Vec<f64>, f64)| Self {
-            gradient,
-            residual: *residual,
-            softness: None,
-        };
-        pairs.iter().map(row).collect()
+        pairs.iter().map(|(gradient, residual)| Self::equation(gradient, *residual)).collect()
+    }
+
+    pub fn is_condition(&self) -> bool {
+        !matches!(self.role, Role::Penalty(_))
+    }
+
+    /// By how much this value of the residual breaks the condition.
+    pub fn violation(&self, residual: f64) -> f64 {
+        if self.role == Role::Inequality { residual.max(0.0) } else { residual }
     }
 }
 
@@ -72,8 +90,8 @@ pub(crate) struct Minimizer {
     pub length: f64,
     /// Whether the optimality conditions hold, rather than the bounds alone.
     pub optimal: bool,
-    /// The length by which the active set may still be wrong.
-    pub doubt: f64,
+    /// The length by which the active set may still be wrong. It is ∞ where a solve did not converge.
+    pub error: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -117,16 +135,18 @@ impl<'a> Program<'a> {
     pub fn minimize(&self, scratch: &mut Scratch) -> Minimizer {
         scratch.sides.clear();
         scratch.sides.extend(self.x.iter().enumerate().map(|(i, &x)| self.side_of(i, x)));
-        let equations = self.rows.iter().filter(|row| row.softness.is_none());
+        let equations = self.rows.iter().filter(|row| row.is_condition());
         let square = equations.map(|row| self.metric.dual_square(row.gradient)).fold(0.0, f64::max);
         let least_square = (LEAST_FREE_SHARE * square / self.damping).max(1e-280);
         let mut changes = 0;
         loop {
-            self.solve_face(scratch);
-            let (multipliers, length) =
+            let solved = self.solve_face(scratch);
+            let (multipliers, length, settled) =
                 Face::new(self, &scratch.columns).best_multipliers(least_square);
             let (step, responses) = scratch.columns.split_at_mut(1);
-            for (response, multiplier) in responses.iter().zip(&multipliers) {
+            for (response, multiplier) in
+                responses.iter().zip(&multipliers).filter(|pair| *pair.1 != 0.0)
+            {
                 axpy(&mut step[0], -multiplier, response);
             }
             let may_release = changes < FREE_CHANGES;
@@ -135,9 +155,9 @@ impl<'a> Program<'a> {
             let negligible = (10.0 * self.tolerance * length).powi(2);
             changes += 1;
             if correction <= negligible || !correction.is_finite() || changes >= self.max_changes {
-                let optimal = moved + wrongly_held <= negligible;
-                let (point, doubt) = (self.end_point(scratch), (moved + wrongly_held).sqrt());
-                return Minimizer { point, multipliers, length, optimal, doubt };
+                let square = if solved && settled { moved + wrongly_held } else { f64::INFINITY };
+                let (point, optimal) = (self.end_point(scratch), square <= negligible);
+                return Minimizer { point, multipliers, length, optimal, error: square.sqrt() };
             }
         }
     }
@@ -156,8 +176,8 @@ impl<'a> Program<'a> {
         if side == Side::Lower { self.lower[index] } else { self.upper[index] }
     }
 
-    /// Fills the columns for the current active set.
-    fn solve_face(&self, scratch: &mut Scratch) {
+    /// Fills the columns for the current active set. Returns whether the solves converged.
+    fn solve_face(&self, scratch: &mut Scratch) -> bool {
         let Scratch { solves, sides, stiffness, columns, .. } = scratch;
         let softening = 1.0 / self.damping;
         stiffness.clear();
@@ -180,7 +200,7 @@ impl<'a> Program<'a> {
                 columns[0][index] = way;
             }
         }
-        self.metric.solve(stiffness, columns, self.tolerance, solves);
+        self.metric.solve(stiffness, columns, self.tolerance, solves)
     }
 
     /// Moves variables on and off their bounds. Returns the squared lengths by which those that
@@ -233,78 +253,5 @@ impl<'a> Program<'a> {
             if holding && side != Side::Free { self.bound(index, side) } else { value }
         };
         scratch.sides.iter().zip(&scratch.columns[0]).enumerate().map(end).collect()
-    }
-}
-
-/// The program on one active set, reduced to the rows' multipliers.
-struct Face<'a> {
-    program: &'a Program<'a>,
-    /// Row by row: the row's products with the responses, then its residual without any.
-    system: Vec<f64>,
-    gram: Vec<f64>,
-    pulls: Vec<f64>,
-    eliminated: Vec<f64>,
-    multipliers: Vec<f64>,
-}
-
-impl<'a> Face<'a> {
-    fn new(program: &'a Program<'a>, columns: &[Vec<f64>]) -> Self {
-        let mut system = Vec::new();
-        for row in program.rows {
-            system.extend(columns[1..].iter().map(|response| dot(row.gradient, response)));
-            system.push(row.residual + dot(row.gradient, &columns[0]));
-        }
-        let pull = |column: &Vec<f64>| {
-            if program.pull.is_empty() { 0.0 } else { dot(program.pull, column) }
-        };
-        Self {
-            program,
-            eliminated: system.clone(),
-            system,
-            gram: program.metric.gram(columns),
-            pulls: columns.iter().map(pull).collect(),
-            multipliers: vec![0.0; program.rows.len()],
-        }
-    }
-
-    /// Sets the multipliers for this softness. Returns whether they respect the limits, and the
-    /// step's squared length.
-    fn attempt(&mut self, softness: f64) -> (bool, f64) {
-        let (rows, width) = (self.program.rows, self.pulls.len());
-        self.eliminated.copy_from_slice(&self.system);
-        for (index, row) in rows.iter().enumerate() {
-            self.eliminated[index * width + index] += row.softness.unwrap_or(softness);
-        }
-        solve_augmented(&mut self.eliminated, &mut self.multipliers);
-        let share = |column: usize| if column == 0 { 1.0 } else { -self.multipliers[column - 1] };
-        let along = |products: &[f64]| (0..width).map(|a| share(a) * products[a]).sum::<f64>();
-        let square: f64 = (0..width).map(|a| share(a) * along(&self.gram[a * width..])).sum();
-        let equations =
-            rows.iter().zip(&self.multipliers).filter(|(row, _)| row.softness.is_none());
-        let force = equations.map(|(_, multiplier)| multiplier * multiplier).sum::<f64>().sqrt();
-        let inside = 2.0 * along(&self.pulls) + square <= self.program.room;
-        (inside && force <= self.program.multiplier_limit, square)
-    }
-
-    /// The multipliers at the least softness that respects the limits, and the step's length.
-    fn best_multipliers(mut self, least_square: f64) -> (Vec<f64>, f64) {
-        let program = self.program;
-        if program.rows.is_empty() {
-            return (Vec::new(), self.gram[0].max(0.0).sqrt());
-        }
-        let width = self.pulls.len();
-        let equations = (0..program.rows.len()).filter(|&row| program.rows[row].softness.is_none());
-        let squares = equations.map(|row| self.system[row * width + row]);
-        let mut low = LEAST_SOFTNESS * squares.fold(least_square, f64::max);
-        let (fits, mut square) = self.attempt(low);
-        if !fits {
-            let mut high = low * 1e30;
-            for _ in 0..46 {
-                let middle = low.sqrt() * high.sqrt();
-                if self.attempt(middle).0 { high = middle } else { low = middle }
-            }
-            square = self.attempt(high).1;
-        }
-        (self.multipliers, square.max(0.0).sqrt())
     }
 }

@@ -43,6 +43,18 @@ impl ConstraintKind {
     pub const ALL: &[Self] = &[Self::ActiveSet, Self::Penalty];
 }
 
+/// What may find the witness.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// A direct method where the problem has one, and else the flow.
+    #[default]
+    Auto,
+    /// The flow, with its search. A projection answers only where that finds nothing in time.
+    Flow,
+}
+
 /// A named set of [`Settings`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -73,6 +85,8 @@ pub enum Preset {
 #[non_exhaustive]
 pub struct Settings {
     format_version: FormatVersion,
+    /// Whether direct methods may answer.
+    pub method: Method,
     /// The method that steps along the flow.
     pub integrator: IntegratorKind,
     /// How the bounds are kept.
@@ -104,6 +118,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             format_version: FormatVersion,
+            method: Method::default(),
             integrator: IntegratorKind::default(),
             constraint: ConstraintKind::default(),
             metric: FlowMetric::default(),

@@ -10,9 +10,7 @@ use nalgebra::DMatrix;
 
 use crate::linalg::dense::{Factor, product, symmetric_eigen};
 use crate::linalg::vector::{axpy, dot, moved, norm};
-use crate::nearness::Error;
-use crate::spectral::Derivative;
-use crate::targets::{Residuals, Site, Survey};
+use crate::nearness::{Error, Workspace};
 
 /// Convergence is quadratic, and takes under ten steps unless the witnesses have no interior.
 const MAX_STEPS: usize = 60;
@@ -38,50 +36,52 @@ struct Iterate {
     gradient: Vec<f64>,
 }
 
-/// Adds the dual's bound to the survey, and its witness where the structure allows that.
-/// `matrix` is `sign` (A − level I), and `pairs` are its own.
-pub(super) fn improve(
-    survey: &mut Survey,
-    matrix: DMatrix<f64>,
-    sign: f64,
+/// The matrix, and what may change in it.
+pub(crate) struct Masked {
+    pub matrix: DMatrix<f64>,
+    pub free: DMatrix<bool>,
+    /// The error of its eigenvalues.
+    pub rounding: f64,
+    /// Whether the mask only relaxes the true structure, so that a rough bound is all that is wanted.
+    pub is_relaxed: bool,
+}
+
+/// A lower bound on the Frobenius norm of the change, which is ∞ where none exists, and the change.
+/// `pairs` are the matrix's own.
+pub(crate) fn solve(
+    Masked { matrix, free, rounding, is_relaxed }: Masked,
     pairs: Eigenpairs,
-    site: &mut Site<'_>,
-) -> Result<(), Error> {
-    let (order, reach) = (matrix.nrows(), site.reach);
-    let Some(cells) = &reach.cells else { return Ok(()) };
-    let mut free = DMatrix::repeat(order, order, false);
-    cells.iter().for_each(|&(i, j)| free[(i as usize, j as usize)] = true);
+    workspace: &mut Workspace,
+) -> Result<(f64, DMatrix<f64>), Error> {
+    let order = matrix.nrows();
     let fixed: Vec<_> = (0..order)
         .flat_map(|j| (0..order).map(move |i| (i, j)))
         .filter(|&cell| !free[cell])
         .collect();
     let ceiling = farthest_witness(&matrix, &free);
     let violation = pairs.0.iter().map(|value| value.min(0.0)).fold(0.0, f64::hypot);
-    let margin = (1e-11 * violation / (order as f64).sqrt()).max(0.5 * survey.rounding);
+    let margin = (1e-11 * violation / (order as f64).sqrt()).max(0.5 * rounding);
     let mut dual = Dual { matrix, fixed, margin };
     let mut iterate = dual.iterate(vec![0.0; dual.fixed.len()], pairs);
     let mut bound = 0.0f64;
     for step in 0..=MAX_STEPS {
         let error = norm(&iterate.gradient);
-        // Where the structure is more than a mask, this is only a relaxation, and needs few digits.
-        let done = error
-            <= if reach.is_plain {
-                dual.margin.max(0.25 * survey.rounding)
-            } else {
-                1e-3 * violation
-            };
-        let next = if done || step == MAX_STEPS {
-            None
-        } else {
-            dual.step(&iterate, error / violation, site)?
+        let wanted = if is_relaxed { 1e-3 * violation } else { dual.margin.max(0.25 * rounding) };
+        workspace.report_progress(
+            ((violation / error).ln() / (violation / wanted).ln()).clamp(0.0, 1.0),
+        );
+        let next = match (error > wanted && step < MAX_STEPS)
+            .then(|| dual.step(&iterate, error / violation, workspace))
+        {
+            None | Some(Err(Error::Stopped)) => None,
+            Some(next) => next?,
         };
         // An infeasible problem shows in a dual that keeps falling.
         if next.is_none() || step % 4 == 3 {
-            bound = bound.max(dual.bound(&iterate, &free, survey.rounding));
+            bound = bound.max(dual.bound(&iterate, &free, rounding));
         }
         if bound > ceiling {
-            survey.bound_on_change = f64::INFINITY;
-            return Ok(());
+            return Ok((f64::INFINITY, free_part(&iterate, &free)));
         }
         match next {
             Some(next) => iterate = next,
@@ -92,14 +92,7 @@ pub(super) fn improve(
             dual.margin = 0.0;
         }
     }
-    survey.bound_on_change = survey.bound_on_change.max(bound);
-    if reach.is_plain {
-        let change = free_part(&iterate, &free);
-        let square = change.norm_squared();
-        survey.shortcut =
-            Some(Residuals::new().real(-square, Derivative::whole((change * sign).into())));
-    }
-    Ok(())
+    Ok((bound, free_part(&iterate, &free)))
 }
 
 /// With the whole diagonal fixed, no entry of a semidefinite matrix exceeds √(aᵢᵢaⱼⱼ). This is the
@@ -199,13 +192,13 @@ impl Dual {
         &self,
         from: &Iterate,
         progress: f64,
-        site: &mut Site<'_>,
+        workspace: &mut Workspace,
     ) -> Result<Option<Iterate>, Error> {
-        let direction = self.direction(from, progress, site)?;
+        let direction = self.direction(from, progress, workspace)?;
         let slope = dot(&from.gradient, &direction);
         for share in (0..12).map(|halvings| 0.5f64.powi(halvings)) {
-            site.check_stop()?;
-            site.count_eigensolves(1);
+            workspace.check_stop()?;
+            workspace.count_eigensolves(1);
             let multipliers = moved(&from.multipliers, share, &direction);
             let pairs = symmetric_eigen(&self.spread(self.matrix.clone(), &multipliers))?;
             let trial = self.iterate(multipliers, pairs);
@@ -225,7 +218,12 @@ impl Dual {
 
     /// Conjugate gradients on the derivative of the projection, which works on the eigenvectors of
     /// whichever sign has fewer.
-    fn direction(&self, at: &Iterate, progress: f64, site: &Site<'_>) -> Result<Vec<f64>, Error> {
+    fn direction(
+        &self,
+        at: &Iterate,
+        progress: f64,
+        workspace: &Workspace,
+    ) -> Result<Vec<f64>, Error> {
         let order = at.values.len();
         let by_negative = 2 * at.negative <= order;
         let side = if by_negative { 0..at.negative } else { at.negative..order };
@@ -246,7 +244,7 @@ impl Dual {
         let wanted = (progress.min(0.02) * norm(&residual)).max(0.25 * self.margin);
         let (mut solution, mut direction) = (vec![0.0; residual.len()], residual.clone());
         for _ in 0..MAX_CONJUGATE_STEPS {
-            site.check_stop()?;
+            workspace.check_stop()?;
             let (image, square) = (hessian(&direction), dot(&residual, &residual));
             let length = square / dot(&direction, &image);
             if !(length > 0.0 && length.is_finite()) {

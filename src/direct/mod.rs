@@ -1,0 +1,14 @@
+//! Methods that need no flow. A result names the one that found its witness.
+//!
+//! | method | finds |
+//! |---|---|
+//! | [`dual_newton`] | the nearest semidefinite matrix with some entries fixed |
+//! | [`level_sets`] | the peak of a frequency response |
+//! | [`branch_and_bound`] | the mode that is nearest to being uncontrollable |
+//!
+//! Each returns what it has when the run is stopped.
+
+pub(crate) mod branch_and_bound;
+pub(crate) mod dual_newton;
+pub(crate) mod lbfgs;
+pub(crate) mod level_sets;
