@@ -42,14 +42,12 @@ pub(crate) struct Masked {
     pub free: DMatrix<bool>,
     /// The error of its eigenvalues.
     pub rounding: f64,
-    /// Whether the mask only relaxes the true structure, so that a rough bound is all that is wanted.
-    pub is_relaxed: bool,
 }
 
 /// A lower bound on the Frobenius norm of the change, which is ∞ where none exists, and the change.
 /// `pairs` are the matrix's own.
 pub(crate) fn solve(
-    Masked { matrix, free, rounding, is_relaxed }: Masked,
+    Masked { matrix, free, rounding }: Masked,
     pairs: Eigenpairs,
     workspace: &mut Workspace,
 ) -> Result<(f64, DMatrix<f64>), Error> {
@@ -66,7 +64,7 @@ pub(crate) fn solve(
     let mut bound = 0.0f64;
     for step in 0..=MAX_STEPS {
         let error = norm(&iterate.gradient);
-        let wanted = if is_relaxed { 1e-3 * violation } else { dual.margin.max(0.25 * rounding) };
+        let wanted = dual.margin.max(0.25 * rounding);
         workspace.report_progress(
             ((violation / error).ln() / (violation / wanted).ln()).clamp(0.0, 1.0),
         );

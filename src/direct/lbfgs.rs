@@ -18,7 +18,7 @@ pub(crate) trait Objective {
     fn gradient(point: &Self::Point) -> &Split;
 
     /// The first-order residual, which does not depend on scale.
-    fn residual(point: &Self::Point) -> f64;
+    fn residual(&self, point: &Self::Point) -> f64;
 
     /// About the largest curvature, for the first step.
     fn curvature(&self) -> f64;
@@ -50,7 +50,7 @@ pub(crate) fn minimize<O: Objective>(
             break;
         }
         if iteration % PER_EIGENSOLVE == 0 {
-            if workspace.check_stop().is_err() || O::residual(&point) <= limits.residual {
+            if workspace.check_stop().is_err() || objective.residual(&point) <= limits.residual {
                 break;
             }
             workspace.count_eigensolves(1);

@@ -151,6 +151,15 @@ impl Split {
         self.map(|part| part.select_rows(rows))
     }
 
+    /// The matrix with `order` rows that has these at `places`, and is 0 elsewhere.
+    pub fn spread_rows(&self, places: &[usize], order: usize) -> Self {
+        self.map(|part| {
+            let mut spread = DMatrix::zeros(order, part.ncols());
+            places.iter().enumerate().for_each(|(from, &to)| spread.set_row(to, &part.row(from)));
+            spread
+        })
+    }
+
     pub fn column_range(&self, range: std::ops::Range<usize>) -> Self {
         self.map(|part| part.columns(range.start, range.len()).into_owned())
     }
@@ -203,6 +212,20 @@ impl Split {
     /// `self + factor * other`
     pub fn plus(mut self, factor: f64, other: &Self) -> Self {
         self.add_multiple(factor.into(), other);
+        self
+    }
+
+    /// `self + factor * (to − from)`
+    pub fn plus_difference(mut self, factor: f64, to: &Self, from: &Self) -> Self {
+        if self.im.is_some() || to.im.is_some() || from.im.is_some() {
+            return self.plus(factor, &to.clone().plus(-1.0, from));
+        }
+        let ends = to.re.as_slice().iter().zip(from.re.as_slice());
+        self.re
+            .as_mut_slice()
+            .iter_mut()
+            .zip(ends)
+            .for_each(|(own, (to, from))| *own += factor * (to - from));
         self
     }
 

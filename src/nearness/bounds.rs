@@ -57,6 +57,14 @@ impl Bounds {
         excess
     }
 
+    /// The lower and the upper limit of one variable.
+    pub(crate) fn of(&self, index: usize) -> [f64; 2] {
+        [
+            *self.lower.get(index).unwrap_or(&f64::NEG_INFINITY),
+            *self.upper.get(index).unwrap_or(&f64::INFINITY),
+        ]
+    }
+
     pub(crate) fn touches(&self, index: usize, value: f64) -> bool {
         self.lower.get(index) == Some(&value) || self.upper.get(index) == Some(&value)
     }

@@ -1,12 +1,13 @@
 //! The built-in nearness problems. Most are a structure and a target, joined by [`Nearness`].
 
 mod ambiguity;
-mod correlation;
 mod nearness;
+mod repair;
 mod square;
 
 pub use crate::structures::{Changes, MatrixError};
 pub use ambiguity::{Ambiguity, AmbiguityError, Fault, Laplacian, Norm, Verdict};
 pub(crate) use ambiguity::{LowSpectrum, Operator};
 pub use nearness::Nearness;
+pub use repair::Covariance;
 pub use square::{Instability, Singularity};

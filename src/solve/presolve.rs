@@ -52,7 +52,6 @@ fn run<'a>(job: Job<'a>, record: &mut Record<'a>, workspace: &mut Workspace) -> 
     if bracket.fallback.is_some() {
         reporter.report(|progress| Progress { stage: Stage::Presolve, ..progress });
     }
-    workspace.check_stop()?;
     if job.allows_direct_methods() {
         workspace.listener = Some(Listener(Arc::new(move |spent| {
             reporter.report(|progress| Progress { stage: Stage::Presolve, spent, ..progress });
@@ -61,8 +60,19 @@ fn run<'a>(job: Job<'a>, record: &mut Record<'a>, workspace: &mut Workspace) -> 
             problem.presolve(Pass::Direct { effort: job.solver.settings.effort }, workspace)?;
         bracket.raise(direct.bound)?;
         record.direct.clone_from(&direct.candidate);
-        if let Some(witness) = Witness::of_candidate(origin, direct.candidate, workspace)? {
-            bracket.offer(witness);
+        let candidate = direct.candidate.filter(|_| !bracket.is_closed());
+        match (Witness::of_candidate(origin, candidate, workspace)?, &record.direct) {
+            (Some(witness), _) => bracket.offer(witness),
+            // A method that did not finish has still come nearer than the input.
+            (None, Some(unfinished))
+                if !bracket.is_closed() && unfinished.x.len() == problem.dimension() =>
+            {
+                let projected = Witness::projected(origin, &unfinished.x, workspace)?;
+                projected.into_iter().for_each(|witness| {
+                    bracket.offer_fallback(Witness { method: unfinished.method, ..witness })
+                });
+            }
+            (None, _) => {}
         }
     }
     workspace.check_stop()

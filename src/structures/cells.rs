@@ -20,14 +20,12 @@ pub(super) struct Groups {
 impl Structure {
     /// Whether every cell is free and on its own, with no weights and no bounds.
     pub(super) fn is_plain(&self) -> bool {
-        let bounded =
-            self.at_least.is_some() || self.at_most.is_some() || self.change_between.is_some();
         let masked =
             self.pattern || self.fixed_diagonal || !self.masks.is_empty() || !self.fixed.is_empty();
         matches!(self.kind, Kind::Entries)
             && !self.symmetric
             && !masked
-            && !bounded
+            && !self.has_limits()
             && self.weights.is_none()
     }
 
@@ -68,7 +66,7 @@ impl Structure {
                 return Err(MatrixError::unsuited(format!("{what} must list finite entries")));
             }
         }
-        for limits in self.change_between.iter().flatten() {
+        for limits in self.limit_matrices().chain(self.change_between.iter().flatten()) {
             MatrixError::require_shape("a matrix of limits", limits.shape(), shape)?;
         }
         if (self.symmetric || matches!(self.kind, Kind::Laplacian)) && shape.0 != shape.1 {
@@ -120,7 +118,7 @@ impl Structure {
         Ok(Groups { cells, mirrors, count })
     }
 
-    fn key(&self, (i, j): Cell, (rows, _): (usize, usize)) -> [u64; 2] {
+    pub(super) fn key(&self, (i, j): Cell, (rows, _): (usize, usize)) -> [u64; 2] {
         match &self.kind {
             Kind::Groups(groups) => {
                 [groups.get(i, j).re, groups.get(i, j).im].map(|part| (part + 0.0).to_bits())

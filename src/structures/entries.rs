@@ -3,6 +3,7 @@
 use nalgebra::{Complex, DMatrix};
 
 use crate::linalg::split::Split;
+use crate::spectral::{Matrix, Storage};
 
 /// A variable adds `coefficient` times itself to one cell.
 #[derive(Debug, Clone, Copy)]
@@ -96,6 +97,16 @@ impl Entries {
                 values[term.row as usize + rows * term.column as usize] += term.change(x)
             });
         }
+    }
+
+    /// `input` + Δ, stored as `input` is. What is fixed stays bit for bit.
+    pub fn changed(&self, input: &Matrix, x: &[f64]) -> Matrix {
+        if let Storage::Dense(dense) = &*input.0 {
+            let mut dense = dense.clone();
+            self.add_to(&mut dense, x);
+            return Matrix::from_split(dense);
+        }
+        Matrix::from_entries(input.shape(), input.nonzeros().chain(self.listed(x)).collect())
     }
 
     pub fn dense(&self, x: &[f64]) -> Split {

@@ -4,13 +4,15 @@ use std::sync::{Arc, OnceLock};
 
 use super::entries::Entries;
 use super::factors::Factors;
+use super::limits::tightened;
+use super::size::Size;
 use super::{Changes, MatrixError, Reach, Structure};
 
 use crate::linalg::blocks::diagonal_blocks;
 use crate::linalg::sparse::{Pattern, Sparse};
 use crate::linalg::split::Split;
 use crate::linalg::vector::power_of_two_near;
-use crate::nearness::{Bounds, Error, Metric};
+use crate::nearness::{Bounds, Error};
 use crate::spectral::{Derivative, MAX_DENSE_ENTRIES, Matrix, Storage};
 
 /// Up to this many entries, an unstructured change is listed whole.
@@ -42,13 +44,17 @@ pub(super) enum Map {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Layout {
+    /// After any change that the limits force.
     pub input: Matrix,
+    /// That change, as Δ, and its size.
+    forced: Option<Matrix>,
+    pub forced_size: f64,
     /// A power of two. Variables are changes over it.
     pub scale: f64,
     /// What the target sees: the input over `scale`, without entries that cannot matter to it.
     pub seen: Matrix,
     pub dimension: usize,
-    pub metric: Metric,
+    pub size: Size,
     pub bounds: Bounds,
     pub reach: Reach,
     pub(super) map: Map,
@@ -59,7 +65,11 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub fn new(input: Matrix, structure: &Structure, needs: Needs) -> Result<Self, MatrixError> {
+    pub fn new(
+        mut input: Matrix,
+        structure: &Structure,
+        needs: Needs,
+    ) -> Result<Self, MatrixError> {
         let (rows, columns) = input.shape();
         let complex =
             structure.changes.map_or(!input.is_real(), |changes| changes == Changes::Complex);
@@ -84,7 +94,9 @@ impl Layout {
             return Ok(Self {
                 dimension: Factors::dimension(complex, input.shape()),
                 reach: Reach::whole(input.shape(), complex),
-                metric: Metric::euclidean(),
+                size: Size::euclidean(),
+                forced: None,
+                forced_size: 0.0,
                 bounds: Bounds::none(),
                 map: Map::Factors(OnceLock::new()),
                 shares_cells: true,
@@ -95,25 +107,52 @@ impl Layout {
             });
         }
         let mut entries = structure.entries(&core, complex, needs.hermitian)?;
+        let (mut size, is_tied) =
+            (structure.size(&entries)?, structure.symmetric || needs.hermitian);
+        let (mut base, mut forced, mut forced_size) = (core.clone(), None, 0.0);
+        if let Some(found) = structure.forced(&entries, &core, &size.metric, is_tied)? {
+            let mut slope = vec![0.0; entries.dimension];
+            forced_size = size.measure(&found.variables, &mut slope);
+            forced = Some(Matrix::from_entries(
+                entries.shape,
+                entries.listed(&found.variables).filter(|entry| entry.2 != 0.0.into()).collect(),
+            ));
+            (size.slope, base) = (slope, found.matrix);
+            input = match &through {
+                Some([left, right]) => {
+                    let whole =
+                        input.split().map_err(|cause| MatrixError::unsuited(cause.to_string()))?;
+                    Matrix::from_split(whole.plus(
+                        1.0,
+                        &left.times(&entries.dense(&found.variables)).times_adjoint(right),
+                    ))
+                }
+                None => base.clone(),
+            };
+        }
         let blocks = (needs.eigenvalues_only && through.is_none())
             .then(|| blocks_of(&input, &entries))
             .flatten();
-        let listed = blocks.as_ref().map(|blocks| set_aside(&mut entries, blocks));
-        let (metric, least_weight) = structure.metric(listed.as_ref().unwrap_or(&entries))?;
+        let mut listed = None;
+        if let Some(blocks) = &blocks {
+            let all = listed.insert(set_aside(&mut entries, &mut size.slope, blocks));
+            size = Size { slope: size.slope, ..structure.size(all)? };
+        }
         let (seen, scale) =
             seen_matrix(&input, through.is_none().then_some(&entries), blocks.as_deref(), needs)?;
-        let bounds = structure.bounds(listed.as_ref().unwrap_or(&entries), &core, scale)?;
-        let is_plain =
-            !structure.ties_entries() && structure.weights.is_none() && bounds == Bounds::none();
+        size.slope.iter_mut().for_each(|slope| *slope /= scale);
+        let bounds = structure.bounds(listed.as_ref().unwrap_or(&entries), [&core, &base], scale);
+        let is_entrywise =
+            !structure.ties_entries() && bounds == Bounds::none() && forced.is_none();
         let mut reach = Reach::of(
             &entries,
             through.as_ref(),
-            least_weight,
-            is_plain,
-            !structure.symmetric && !needs.hermitian,
+            size.least_weight,
+            is_entrywise,
+            structure.weights.clone(),
+            !is_tied,
         );
-        reach.is_nonnegative =
-            through.is_none() && structure.at_least.is_some_and(|least| least >= 0.0);
+        reach.is_nonnegative = through.is_none() && structure.is_nonnegative();
         reach.blocks = blocks;
         let dimension = entries.dimension;
         let map = match through {
@@ -125,10 +164,12 @@ impl Layout {
         };
         Ok(Self {
             input,
+            forced,
+            forced_size,
             scale,
             seen,
             dimension,
-            metric,
+            size,
             bounds,
             reach,
             map,
@@ -188,25 +229,28 @@ impl Layout {
         let Map::Entries(seen, _) = &self.map else {
             return with_factors(&self.input, self.thin(x, true));
         };
-        let entries = self.listed.as_ref().unwrap_or(seen);
-        if let Storage::Dense(dense) = &*self.input.0 {
-            let mut dense = dense.clone();
-            entries.add_to(&mut dense, x);
-            return Matrix::from_split(dense);
-        }
-        Matrix::from_entries(
-            self.input.shape(),
-            self.input.nonzeros().chain(entries.listed(x)).collect(),
-        )
+        self.listed.as_ref().unwrap_or(seen).changed(&self.input, x)
     }
 
-    /// Δ itself.
+    /// The bounds, narrowed so that no entry of the seen matrix is larger in size than its limit.
+    /// They need not admit 0.
+    pub fn bounds_within(&self, limits: &Matrix) -> Bounds {
+        let terms = match &self.map {
+            Map::Entries(entries, _) if !self.shares_cells => &entries.parts[0][..],
+            _ => &[],
+        };
+        let range = |(i, j)| [-limits.get(i, j).re, limits.get(i, j).re];
+        tightened(&self.bounds, self.dimension, terms.iter(), &self.seen, 1.0, range)
+    }
+
+    /// Δ itself, with what the limits forced.
     pub fn change(&self, x: &[f64]) -> Matrix {
         match &self.map {
-            Map::Entries(entries, _) | Map::Through(entries, _) => Matrix::from_entries(
-                entries.shape,
-                self.listed.as_ref().unwrap_or(entries).listed(x).collect(),
-            ),
+            Map::Entries(entries, _) | Map::Through(entries, _) => {
+                let forced = self.forced.iter().flat_map(Matrix::nonzeros);
+                let own = self.listed.as_ref().unwrap_or(entries).listed(x);
+                Matrix::from_entries(entries.shape, forced.chain(own).collect())
+            }
             Map::Factors(_) => with_factors(
                 &Matrix::from_entries(self.input.shape(), Vec::new()),
                 self.thin(x, true),
@@ -323,8 +367,9 @@ fn blocks_of(input: &Matrix, entries: &Entries) -> Option<Vec<usize>> {
     blocks.iter().any(|&block| block != blocks[0]).then_some(blocks)
 }
 
-/// Leaves in `entries` the terms within blocks. Returns all terms of the variables that remain.
-fn set_aside(entries: &mut Entries, blocks: &[usize]) -> Entries {
+/// Leaves in `entries` the terms within blocks, and in `values` those of their variables. Returns all
+/// terms of the variables that remain.
+fn set_aside(entries: &mut Entries, values: &mut Vec<f64>, blocks: &[usize]) -> Entries {
     let inside = |(i, j): (usize, usize)| blocks[i] == blocks[j];
     let mut used = vec![false; entries.dimension];
     entries
@@ -332,6 +377,8 @@ fn set_aside(entries: &mut Entries, blocks: &[usize]) -> Entries {
         .filter(|(_, term)| inside(term.cell()))
         .for_each(|(_, term)| used[term.variable as usize] = true);
     entries.keep_variables(&used);
+    *values =
+        values.iter().zip(&used).filter(|(_, used)| **used).map(|(value, _)| *value).collect();
     let listed = entries.clone();
     entries.retain(|term| inside(term.cell()));
     listed

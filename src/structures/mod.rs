@@ -9,7 +9,10 @@ mod error;
 mod factors;
 mod fit;
 mod layout;
+mod limits;
+mod missing;
 mod reach;
+mod size;
 mod variables;
 
 use serde::{Deserialize, Serialize};
@@ -17,6 +20,7 @@ use serde::{Deserialize, Serialize};
 pub use error::MatrixError;
 pub(crate) use error::{cell_name, number_name};
 pub(crate) use layout::{Layout, Needs};
+pub use limits::Limit;
 pub use reach::Reach;
 
 use crate::spectral::Matrix;
@@ -54,8 +58,9 @@ pub struct Structure {
     masks: Vec<Matrix>,
     fixed: Vec<Matrix>,
     pub(crate) weights: Option<Matrix>,
-    at_least: Option<f64>,
-    at_most: Option<f64>,
+    /// The lower ones, and the upper ones.
+    limits: [Vec<Limit>; 2],
+    fills_missing: bool,
     change_between: Option<[Matrix; 2]>,
     through: Option<[Matrix; 2]>,
 }
@@ -155,22 +160,43 @@ impl Structure {
         self
     }
 
-    /// Measures ‖W ∘ Δ‖_F. Each entry that may change needs a positive weight.
+    /// Measures ‖W ∘ Δ‖_F. An entry of weight 0 changes free of cost.
     pub fn entry_weights(self, weights: impl Into<Matrix>) -> Self {
         Self { weights: Some(weights.into()), ..self }
     }
 
-    /// No entry of the changed matrix has a real part below `least`. The input must keep to this.
-    pub fn at_least(self, least: f64) -> Self {
-        Self { at_least: Some(least), ..self }
+    /// Takes NaN in the input for a missing entry, which has the weight 0 and is filled in. Where
+    /// mirror entries change together, one that is known stands for both.
+    pub fn missing_free(self) -> Self {
+        Self { fills_missing: true, ..self }
     }
 
-    /// No entry of the changed matrix has a real part above `most`. The input must keep to this.
-    pub fn at_most(self, most: f64) -> Self {
-        Self { at_most: Some(most), ..self }
+    /// No entry of the changed matrix has a real part below `least`. The input may break this, but
+    /// not in an entry that is fixed.
+    pub fn at_least(mut self, least: f64) -> Self {
+        self.limits[0].retain(|limit| !matches!(limit, Limit::Number(_)));
+        self.lower_limit(least)
     }
 
-    /// Limits the real part of each entry of Δ. Limits may be infinite, and must admit 0.
+    /// Likewise no real part is above `most`.
+    pub fn at_most(mut self, most: f64) -> Self {
+        self.limits[1].retain(|limit| !matches!(limit, Limit::Number(_)));
+        self.upper_limit(most)
+    }
+
+    /// As [`at_least`](Self::at_least), by a number or entry by entry, and beside any earlier limit.
+    pub fn lower_limit(mut self, least: impl Into<Limit>) -> Self {
+        self.limits[0].push(least.into());
+        self
+    }
+
+    /// Likewise for [`at_most`](Self::at_most).
+    pub fn upper_limit(mut self, most: impl Into<Limit>) -> Self {
+        self.limits[1].push(most.into());
+        self
+    }
+
+    /// Limits the real part of each entry of Δ. Limits may be infinite.
     pub fn change_between(self, lower: impl Into<Matrix>, upper: impl Into<Matrix>) -> Self {
         Self { change_between: Some([lower.into(), upper.into()]), ..self }
     }

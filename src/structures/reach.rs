@@ -34,14 +34,7 @@ impl Side {
     pub fn spread(&self, block: &Split) -> Split {
         match self {
             _ if self.is_identity() => block.clone(),
-            Self::Lines(lines, order) => block.map(|part| {
-                let mut spread = nalgebra::DMatrix::zeros(*order, part.ncols());
-                lines
-                    .iter()
-                    .enumerate()
-                    .for_each(|(from, &to)| spread.set_row(to, &part.row(from)));
-                spread
-            }),
+            Self::Lines(lines, order) => block.spread_rows(lines, *order),
             Self::Matrix(matrix) => matrix.times(block),
         }
     }
@@ -78,7 +71,8 @@ pub struct Reach {
     pub(crate) right: Side,
     least_weight: f64,
     complex: bool,
-    is_plain: bool,
+    is_entrywise: bool,
+    weights: Option<Matrix>,
     is_full: bool,
     pub(super) is_nonnegative: bool,
     pub(crate) cells: Option<Vec<(u32, u32)>>,
@@ -94,7 +88,8 @@ impl Reach {
             right,
             least_weight: 1.0,
             complex,
-            is_plain: true,
+            is_entrywise: true,
+            weights: None,
             is_full: true,
             is_nonnegative: false,
             cells: None,
@@ -102,12 +97,13 @@ impl Reach {
         }
     }
 
-    /// `independent` says that no two cells change together, and `is_plain` allows mirror images.
+    /// `independent` says that no two cells change together, and `is_entrywise` allows mirror images.
     pub(super) fn of(
         entries: &Entries,
         through: Option<&[Split; 2]>,
         least_weight: f64,
-        is_plain: bool,
+        is_entrywise: bool,
+        weights: Option<Matrix>,
         independent: bool,
     ) -> Self {
         let (rows, columns) = entries.shape;
@@ -126,14 +122,18 @@ impl Reach {
         };
         let left = side(rows, |cell| cell.0, through.map(|sides| &sides[0]));
         let right = side(columns, |cell| cell.1, through.map(|sides| &sides[1]));
-        let is_full = is_plain && independent && cells.len() == left.width() * right.width();
+        let is_full = is_entrywise
+            && weights.is_none()
+            && independent
+            && cells.len() == left.width() * right.width();
         let complex = !entries.parts[1].is_empty();
         Self {
             left,
             right,
             least_weight,
             complex,
-            is_plain,
+            is_entrywise,
+            weights,
             is_full,
             is_nonnegative: false,
             cells: through.is_none().then_some(cells),
@@ -168,10 +168,15 @@ impl Reach {
         self.left.width() == 0 || self.right.width() == 0
     }
 
-    /// Whether each entry of Δ that may change does so on its own or with its mirror image, without
-    /// limits, and with the same weight.
-    pub fn is_plain(&self) -> bool {
-        self.is_plain
+    /// Whether each entry of Δ that may change does so on its own or with its mirror image, and
+    /// without limits.
+    pub fn is_entrywise(&self) -> bool {
+        self.is_entrywise
+    }
+
+    /// The weights of Δ's entries, unless all are 1.
+    pub fn weights(&self) -> Option<&Matrix> {
+        self.weights.as_ref()
     }
 
     /// Whether every Δ is allowed, with a size in proportion to ‖Δ‖_F.

@@ -1,13 +1,9 @@
-//! From a structure to its variables: their terms, their metric and their bounds.
+//! From a structure to the terms of its variables.
 
-use std::sync::Arc;
-
-use nalgebra::{Complex, DMatrix};
+use nalgebra::Complex;
 
 use super::entries::{Entries, Term};
-use super::{Kind, MatrixError, Structure, cell_name};
-use crate::linalg::dense::symmetric_eigen;
-use crate::nearness::{Bounds, Metric};
+use super::{Kind, MatrixError, Structure};
 use crate::spectral::Matrix;
 
 /// The independence of a basis is tested by a dense decomposition of this order at most.
@@ -109,126 +105,5 @@ impl Structure {
             }
         }
         Ok(())
-    }
-
-    /// The inner product that gives ‖W ∘ Δ‖_F, and the least weight.
-    pub(super) fn metric(&self, entries: &Entries) -> Result<(Metric, f64), MatrixError> {
-        let (mut diagonal, mut least) = (vec![0.0; entries.dimension], f64::INFINITY);
-        let mut weighted = Vec::new();
-        let overlaps =
-            matches!(self.kind, Kind::Basis(_) | Kind::Laplacian) && !self.unmeasured_diagonal;
-        for (part, term) in entries.terms() {
-            let (i, j) = term.cell();
-            if self.unmeasured_diagonal && i == j {
-                least = 0.0;
-                continue;
-            }
-            let weight = self.weights.as_ref().map_or(Complex::ONE, |weights| weights.get(i, j));
-            if !(1e-100..=1e100).contains(&weight.re) || weight.im != 0.0 {
-                return Err(MatrixError::unsuited(format!(
-                    "the entry in {} may change, so its weight must be positive (from 1e-100 to 1e100); a small one leaves it nearly free",
-                    cell_name(i, j)
-                )));
-            }
-            least = least.min(weight.re);
-            diagonal[term.variable as usize] += (weight.re * term.coefficient).powi(2);
-            weighted.extend(overlaps.then_some((
-                (part, i, j),
-                term.variable as usize,
-                weight.re * term.coefficient,
-            )));
-        }
-        let metric = match diagonal.first() {
-            _ if overlaps => self.overlapping_metric(weighted, diagonal)?,
-            Some(&first) if diagonal.iter().any(|&entry| entry != first) => {
-                Metric::diagonal(diagonal)
-            }
-            first => Metric::uniform(first.copied().unwrap_or(1.0)),
-        };
-        Ok((metric, if least.is_finite() { least } else { 1.0 }))
-    }
-
-    /// Several variables share a cell, so their metric is not diagonal.
-    fn overlapping_metric(
-        &self,
-        mut terms: Vec<((usize, usize, usize), usize, f64)>,
-        diagonal: Vec<f64>,
-    ) -> Result<Metric, MatrixError> {
-        terms.sort_by_key(|&(cell, ..)| cell);
-        let (count, diagonal) = (diagonal.len(), Arc::<[f64]>::from(diagonal));
-        let metric = Metric::operator(diagonal.clone(), move |x, out| {
-            out.fill(0.0);
-            for cell in terms.chunk_by(|a, b| a.0 == b.0) {
-                let change: f64 =
-                    cell.iter().map(|&(_, variable, factor)| factor * x[variable]).sum();
-                cell.iter().for_each(|&(_, variable, factor)| out[variable] += factor * change);
-            }
-        });
-        if matches!(self.kind, Kind::Basis(_)) && count > 0 {
-            let mut gram = DMatrix::zeros(count, count);
-            for (index, column) in gram.as_mut_slice().chunks_mut(count).enumerate() {
-                metric.apply(
-                    &(0..count).map(|other| f64::from(other == index)).collect::<Vec<_>>(),
-                    column,
-                );
-            }
-            let cosines =
-                gram.map_with_location(|i, j, entry| entry / (diagonal[i] * diagonal[j]).sqrt());
-            if !symmetric_eigen(&cosines).is_ok_and(|(values, _)| values[0] > 1e-10) {
-                return Err(MatrixError::unsuited("the matrices of the basis are not independent"));
-            }
-        }
-        Ok(metric)
-    }
-
-    /// The limits of the variables, for an input that is divided by `scale`.
-    pub(super) fn bounds(
-        &self,
-        entries: &Entries,
-        input: &Matrix,
-        scale: f64,
-    ) -> Result<Bounds, MatrixError> {
-        let laplacian = matches!(self.kind, Kind::Laplacian);
-        if self.at_least.is_none()
-            && self.at_most.is_none()
-            && self.change_between.is_none()
-            && !laplacian
-        {
-            return Ok(Bounds::none());
-        }
-        let (least, most) =
-            (self.at_least.unwrap_or(f64::NEG_INFINITY), self.at_most.unwrap_or(f64::INFINITY));
-        let limits = |i: usize, j: usize| {
-            let entry = input.get(i, j).re;
-            let given = self
-                .change_between
-                .as_ref()
-                .map(|sides| sides.each_ref().map(|side| side.get(i, j).re));
-            let [lower, upper] = given.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
-            let most = if laplacian && i != j { most.min(0.0) } else { most };
-            // NaN fails every comparison.
-            let holds = least <= entry && entry <= most && lower <= 0.0 && 0.0 <= upper;
-            let fault = || {
-                format!("the entry {entry} in {} is outside its bounds already", cell_name(i, j))
-            };
-            holds
-                .then_some([lower.max(least - entry), upper.min(most - entry)])
-                .ok_or_else(|| MatrixError::unsuited(fault()))
-        };
-        // Entries that cannot change must keep to the bounds too.
-        input.nonzeros().try_for_each(|(i, j, _)| limits(i, j).map(drop))?;
-        let (mut lower, mut upper) =
-            (vec![f64::NEG_INFINITY; entries.dimension], vec![f64::INFINITY; entries.dimension]);
-        for term in entries.parts[0].iter().filter(|term| !laplacian || term.row != term.column) {
-            let (i, j) = term.cell();
-            let [a, b] = limits(i, j)?.map(|limit| limit / (term.coefficient * scale));
-            let variable = term.variable as usize;
-            lower[variable] = lower[variable].max(a.min(b));
-            upper[variable] = upper[variable].min(a.max(b));
-        }
-        let side = |limits: Vec<f64>| {
-            if limits.iter().any(|limit| limit.is_finite()) { limits } else { Vec::new() }
-        };
-        Ok(Bounds::none().at_least(side(lower)).at_most(side(upper)))
     }
 }

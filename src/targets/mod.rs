@@ -2,6 +2,7 @@
 //! every [`Structure`](crate::structures::Structure).
 
 mod eigenvalues;
+mod rank;
 mod rank_one;
 mod residuals;
 mod shortcut;
@@ -15,9 +16,10 @@ mod unstable;
 pub use crate::structures::Reach;
 pub use crate::systems::Time;
 pub use eigenvalues::Eigenvalues;
+pub use rank::Rank;
 pub(crate) use rank_one::tolerance;
-pub(crate) use residuals::Block;
 pub use residuals::Residuals;
+pub(crate) use residuals::{Block, Operator};
 pub(crate) use shortcut::Answer;
 pub use shortcut::Shortcut;
 pub use singular::Singular;
@@ -74,7 +76,8 @@ pub trait Target: Send + Sync {
     }
 
     /// The nearest matrix with the property, where every entry is free. With it a run has a witness
-    /// from its first moments, wherever the structure allows one to be made of it.
+    /// from its first moments, wherever the structure allows one to be made of it. A convex target
+    /// is then solved by splitting, at one projection a step.
     fn project(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Option<Matrix>, Error> {
         Ok(None)
     }
@@ -117,6 +120,9 @@ pub struct Traits {
     /// The matrices with the property form a convex set, and all satisfy every linearization of
     /// the residuals. Then a result can be proved exact.
     pub convex: bool,
+    /// Its [`project`](Target::project) gives the very nearest point, so splitting can look for a
+    /// stationary one although the set is not convex. A convex target's projection must in any case.
+    pub exact_projection: bool,
     /// Only the eigenvalues matter, so entries outside the diagonal blocks of a triangular form
     /// are set aside.
     pub eigenvalues_only: bool,

@@ -18,6 +18,7 @@ pub struct Residuals {
     /// Likewise, but each may be negative.
     pub(crate) inequalities: Vec<(f64, Derivative)>,
     pub(crate) blocks: Vec<Arc<Block>>,
+    pub(crate) operators: Vec<Arc<Operator>>,
     pub(crate) certificate: Option<Vec<f64>>,
     pub(crate) rounding: Option<f64>,
     pub(crate) unresolved: f64,
@@ -32,6 +33,23 @@ pub(crate) struct Block {
     pub vectors: Split,
     /// The other eigenvectors, each over the square root of its value. They give the curvature.
     pub others: Option<Split>,
+}
+
+type LinearMap = Box<dyn Fn(&Matrix) -> Matrix + Send + Sync>;
+
+/// A matrix that must vanish, with its derivative and that one's adjoint.
+pub(crate) struct Operator {
+    pub value: Split,
+    pub derivative: LinearMap,
+    pub adjoint: LinearMap,
+    /// Of ‖value‖²/2.
+    gradient: Split,
+}
+
+impl std::fmt::Debug for Operator {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Operator").field("value", &self.value).finish_non_exhaustive()
+    }
 }
 
 impl Residuals {
@@ -49,6 +67,26 @@ impl Residuals {
     /// Adds a complex number that must vanish, which is two equations.
     pub fn complex(self, value: Complex<f64>, derivative: Derivative) -> Self {
         self.real(value.re, derivative.clone()).real(value.im, derivative * -Complex::<f64>::I)
+    }
+
+    /// Adds a whole matrix that must vanish, such as the trailing block of a rank. Its equations are
+    /// never listed: `derivative` takes a change of the target's matrix to that of `value`, and
+    /// `adjoint` is that map's adjoint. All these matrices are dense.
+    pub fn matrix(
+        mut self,
+        value: impl Into<Matrix>,
+        derivative: impl Fn(&Matrix) -> Matrix + Send + Sync + 'static,
+        adjoint: impl Fn(&Matrix) -> Matrix + Send + Sync + 'static,
+    ) -> Self {
+        let value = value.into().split().unwrap_or_default();
+        let gradient = adjoint(&Matrix::from_split(value.clone())).split().unwrap_or_default();
+        self.operators.push(Arc::new(Operator {
+            value,
+            derivative: Box::new(derivative),
+            adjoint: Box::new(adjoint),
+            gradient,
+        }));
+        self
     }
 
     /// Adds a real number that must not be positive. Include those that are nearly 0 too. Hundreds
@@ -108,7 +146,11 @@ impl Residuals {
     /// The functional F.
     pub fn length(&self) -> f64 {
         let blocks = self.blocks.iter().flat_map(|block| &block.values).map(|value| value.min(0.0));
-        self.violated().map(|(value, _)| *value).chain(blocks).fold(0.0, f64::hypot)
+        self.violated()
+            .map(|(value, _)| *value)
+            .chain(blocks)
+            .chain(self.operators.iter().map(|operator| operator.value.norm()))
+            .fold(0.0, f64::hypot)
     }
 
     fn violated(&self) -> impl Iterator<Item = &(f64, Derivative)> {
@@ -156,7 +198,11 @@ impl Residuals {
             let vectors = block.vectors.select_columns(&negative);
             Derivative::factored(vectors.scaled_columns(&factors), vectors)
         });
-        equations.chain(blocks).fold(Derivative::zero(), |sum, term| sum + term)
+        let operators = self
+            .operators
+            .iter()
+            .map(|operator| Derivative::whole(operator.gradient.scaled(1.0 / length)));
+        equations.chain(blocks).chain(operators).fold(Derivative::zero(), |sum, term| sum + term)
     }
 
     pub(crate) fn fits(&self, shape: (usize, usize)) -> bool {
@@ -164,6 +210,7 @@ impl Residuals {
             .iter()
             .chain(&self.inequalities)
             .all(|(_, derivative)| derivative.fits(shape))
+            && self.operators.iter().all(|operator| operator.gradient.re.shape() == shape)
             && self.blocks.iter().all(|block| (block.vectors.rows(), block.vectors.rows()) == shape)
     }
 }

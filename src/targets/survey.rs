@@ -18,6 +18,9 @@ pub struct Survey {
     pub(crate) residuals: Option<Residuals>,
     pub(crate) tolerance: Option<f64>,
     pub(crate) directions: Option<[Matrix; 2]>,
+    pub(crate) interior: Option<Matrix>,
+    pub(crate) entries_within: Option<Matrix>,
+    pub(crate) projection_scales: Option<Vec<f64>>,
     pub(crate) budget: Option<u64>,
     pub(crate) rotation: usize,
 }
@@ -66,6 +69,24 @@ impl Survey {
     /// change lies. See [`Traits::has_directions`](super::Traits::has_directions).
     pub fn directions(self, left: impl Into<Matrix>, right: impl Into<Matrix>) -> Self {
         Self { directions: Some([left.into(), right.into()]), ..self }
+    }
+
+    /// A matrix strictly inside a convex target, which the structure need not allow. Splitting aims
+    /// a little towards it, and so has a witness long before it has converged.
+    pub fn interior(self, interior: impl Into<Matrix>) -> Self {
+        Self { interior: Some(interior.into()), ..self }
+    }
+
+    /// No entry of a witness is larger in size than that of `limits`, which may be ∞. With finite
+    /// ones, splitting proves a bound under weights of 0, and proves where there is no witness.
+    pub fn entries_within(self, limits: impl Into<Matrix>) -> Self {
+        Self { entries_within: Some(limits.into()), ..self }
+    }
+
+    /// The projection of a square matrix is the nearest point in the norm ‖DED‖_F, for the diagonal
+    /// D with these entries. Splitting is fastest where that resembles the structure's weights.
+    pub fn projection_scales(self, scales: impl Into<Vec<f64>>) -> Self {
+        Self { projection_scales: Some(scales.into()), ..self }
     }
 
     /// Something that the user should know.

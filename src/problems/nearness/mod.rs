@@ -4,6 +4,7 @@ mod model;
 mod outcome;
 mod presolve;
 mod problem;
+mod splitting;
 mod survey;
 
 use std::fmt;
@@ -39,7 +40,7 @@ pub struct Nearness {
     target: Arc<dyn Target>,
     surveys: Surveys,
     /// The size of a change that was made to the input beforehand, at right angles to the variables.
-    pub(super) forced: f64,
+    pub(super) mended: f64,
     pub(super) notes: Vec<String>,
 }
 
@@ -60,25 +61,26 @@ impl Nearness {
         structure: Structure,
         target: impl Target + 'static,
     ) -> Result<Self, MatrixError> {
-        Self::join(matrix.into(), &structure, Arc::new(target))
+        Self::join(matrix.into(), structure, Arc::new(target))
     }
 
     fn join(
         matrix: Matrix,
-        structure: &Structure,
+        mut structure: Structure,
         target: Arc<dyn Target>,
     ) -> Result<Self, MatrixError> {
+        let traits = target.traits();
+        let matrix = structure.fill(matrix, traits.hermitian)?;
         admit(&matrix)?;
         target.admit(&matrix)?;
-        let traits = target.traits();
         let needs = Needs {
             hermitian: traits.hermitian,
             eigenvalues_only: traits.eigenvalues_only,
             scale_free: traits.scale_free,
             has_directions: traits.has_directions,
         };
-        let layout = Arc::new(Layout::new(matrix, structure, needs)?);
-        Ok(Self { layout, target, surveys: Surveys::default(), forced: 0.0, notes: Vec::new() })
+        let layout = Arc::new(Layout::new(matrix, &structure, needs)?);
+        Ok(Self { layout, target, surveys: Surveys::default(), mended: 0.0, notes: Vec::new() })
     }
 
     fn site<'a>(&'a self, visit: Visit, workspace: &'a mut Workspace) -> Site<'a> {

@@ -10,9 +10,9 @@ use crate::linalg::quadratic::{Program, Role, Row, Scratch};
 use crate::linalg::split::Split;
 use crate::linalg::vector::{dot, norm, scale};
 use crate::nearness::{Equations, Error, Semidefinite};
-use crate::spectral::Derivative;
+use crate::spectral::{Derivative, Matrix};
 use crate::structures::Layout;
-use crate::targets::{Block, Residuals};
+use crate::targets::{Block, Operator, Residuals};
 
 /// Past this many numbers in the equations' gradients, F's gradient alone is the model.
 const MOST_LISTED: usize = 40_000_000;
@@ -42,7 +42,9 @@ impl Nearness {
                 / norm(&self.gradient(&derivative)).max(f64::MIN_POSITIVE);
         }
         let is_lone = count < 2 && residuals.inequalities.is_empty();
-        if (is_lone && residuals.blocks.is_empty()) || count * layout.dimension > MOST_LISTED {
+        if (is_lone && residuals.blocks.is_empty() && residuals.operators.is_empty())
+            || count * layout.dimension > MOST_LISTED
+        {
             return;
         }
         for (value, derivative) in &residuals.equations {
@@ -59,6 +61,10 @@ impl Nearness {
         });
         let cones: Vec<Cone> = cones.collect();
         cones.iter().for_each(|cone| equations.add_semidefinite(cone.semidefinite()));
+        residuals
+            .operators
+            .iter()
+            .for_each(|operator| equations.add_semidefinite(vanishing(layout, operator, complex)));
         if cones.iter().any(|cone| cone.block.others.is_some()) {
             equations.set_curvature(move |multipliers, x, out| {
                 cones
@@ -72,7 +78,7 @@ impl Nearness {
     /// The least change that meets the linearized equations. Where real changes cannot meet them
     /// all, a ridge on those after the first keeps the change finite.
     pub(super) fn least_change(&self, residuals: &Residuals) -> Vec<f64> {
-        let (metric, origin) = (&self.layout.metric, vec![0.0; self.layout.dimension]);
+        let (metric, origin) = (&self.layout.size.metric, vec![0.0; self.layout.dimension]);
         let value = residuals.length();
         let mut gradients = vec![self.gradient(&residuals.derivative())];
         let square = metric.dual_square(&gradients[0]);
@@ -101,6 +107,37 @@ impl Nearness {
             .minimize(&mut Scratch::default())
             .point
     }
+}
+
+/// A matrix that must vanish as a function of the variables, with any imaginary part beside the real one.
+fn vanishing(layout: &Arc<Layout>, operator: &Arc<Operator>, complex: bool) -> Semidefinite {
+    let (rows, columns) = operator.value.re.shape();
+    let to_real = move |matrix: &Split| {
+        let mut whole = DMatrix::zeros(rows, if complex { 2 * columns } else { columns });
+        let parts = whole.as_mut_slice().chunks_mut((rows * columns).max(1)).zip(matrix.parts());
+        parts.for_each(|(out, part)| {
+            out.iter_mut().zip(part.as_slice()).for_each(|(out, entry)| *out = *entry)
+        });
+        whole
+    };
+    let (forward, backward) =
+        ((layout.clone(), operator.clone()), (layout.clone(), operator.clone()));
+    let derivative = move |x: &[f64]| {
+        to_real(
+            &(forward.1.derivative)(&Matrix::from_split(forward.0.dense_change(x)))
+                .split()
+                .unwrap_or_default(),
+        )
+    };
+    let adjoint = move |z: &DMatrix<f64>, out: &mut [f64]| {
+        let part = |index: usize| z.columns(index * columns, columns).into_owned();
+        let z = Matrix::from_split(Split { re: part(0), im: complex.then(|| part(1)) });
+        (backward.1.adjoint)(&z)
+            .split()
+            .iter()
+            .for_each(|gradient| backward.0.add_term_gradient(gradient, None, out));
+    };
+    Semidefinite::operator(to_real(&operator.value), derivative, adjoint).vanishing()
 }
 
 /// A block of eigenvalues as a function of the variables.

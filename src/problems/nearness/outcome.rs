@@ -56,7 +56,7 @@ impl Nearness {
         if blur > NOTABLE_ROUNDING
             && solution.distance.is_some()
             && solution.status != Status::AlreadyAmbiguous
-            && self.forced == 0.0
+            && self.mended + self.layout.forced_size == 0.0
         {
             notes.push(format!(
                 "rounding the matrix's entries can change this distance by a relative {blur:.0e}"

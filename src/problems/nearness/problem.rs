@@ -19,6 +19,11 @@ pub(super) struct Trail {
     branch: Option<usize>,
     /// Whether a start has set the target's state, so that the survey no longer speaks for the input.
     is_led: bool,
+    /// Whether the target has given a projection, and whether that led to a witness from inside.
+    pub has_projection: bool,
+    pub has_witness: bool,
+    /// The latest check without a certificate: the perturbation, F and its rounding.
+    checked: Option<(Vec<f64>, f64, f64)>,
 }
 
 impl Trail {
@@ -75,7 +80,11 @@ impl Problem for Nearness {
     }
 
     fn metric(&self, _: &[f64]) -> Metric {
-        self.layout.metric.clone()
+        self.layout.size.metric.clone()
+    }
+
+    fn size(&self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        self.layout.size.measure(x, gradient)
     }
 
     fn bounds(&self) -> Bounds {
@@ -107,7 +116,7 @@ impl Problem for Nearness {
             None => {
                 let sizes = [self.lower_bound(workspace)?, layout.reach.least_size(initial)];
                 let typical = sizes.into_iter().find(|size| size.is_normal()).unwrap_or(initial);
-                random_start(&request, &layout.metric, layout.dimension, typical)
+                random_start(&request, &layout.size.metric, layout.dimension, typical)
             }
         }))
     }
@@ -131,7 +140,7 @@ impl Problem for Nearness {
     fn presolve(&self, pass: Pass, workspace: &mut Workspace) -> Result<Presolved, Error> {
         match pass {
             Pass::Quick => self.quick_bounds(workspace),
-            Pass::Direct { .. } => self.direct(workspace),
+            Pass::Direct { effort } => self.direct(effort, workspace),
             Pass::Bound { .. } => Ok(Presolved::new()),
         }
     }
@@ -141,7 +150,8 @@ impl Problem for Nearness {
     }
 
     fn shortcut(&self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
-        let Some(found) = self.direct(workspace)?.candidate else { return Ok(None) };
+        self.projection(&vec![0.0; self.layout.dimension], workspace)?;
+        let Some(found) = self.direct(1.0, workspace)?.candidate else { return Ok(None) };
         workspace.state::<Trail>().latest.certificate = found.certificate;
         Ok(Some(found.x))
     }
@@ -162,13 +172,22 @@ impl Problem for Nearness {
     /// The target gets its certificate, and none of its state.
     fn verify(&self, x: &[f64], workspace: &mut Workspace) -> Result<f64, Error> {
         self.survey(workspace)?;
+        if let Some((_, value, rounding)) =
+            workspace.state::<Trail>().checked.take().filter(|(known, ..)| known == x)
+        {
+            workspace.set_rounding(rounding);
+            return Ok(value);
+        }
         let visit = Visit { branch: None, is_check: true, ..workspace.state::<Trail>().visit(x) };
         let (matrix, mut fresh) = (self.layout.seen_at(x), Workspace::until(&workspace.stop));
         let residuals = self.target.residuals(&matrix, &mut self.site(visit, &mut fresh))?;
         workspace.count_eigensolves(fresh.eigensolves);
-        workspace.set_rounding(residuals.rounding_at(&matrix));
-        workspace.state::<Trail>().latest.certificate = residuals.certificate.clone();
-        Ok(residuals.length())
+        let (value, rounding) = (residuals.length(), residuals.rounding_at(&matrix));
+        workspace.set_rounding(rounding);
+        let trail = workspace.state::<Trail>();
+        trail.checked = residuals.certificate.is_none().then(|| (x.to_vec(), value, rounding));
+        trail.latest.certificate = residuals.certificate;
+        Ok(value)
     }
 
     fn certificate(&self, workspace: &mut Workspace) -> Option<Vec<f64>> {
@@ -181,11 +200,18 @@ impl Problem for Nearness {
         trail.is_led = true;
     }
 
+    /// Rounding may leave an entry just past the size that no witness exceeds.
     fn witness(&self, x: &[f64]) -> Vec<f64> {
+        let mut x = x.to_vec();
+        self.surveyed().iter().for_each(|surveyed| surveyed.limits.clip(&mut x));
+        self.layout.bounds.clip(&mut x);
         x.iter().map(|x| x * self.layout.scale).collect()
     }
 
     fn units(&self) -> Units {
-        Units { forced: self.forced, ..Units::new(self.layout.scale, self.layout.scale) }
+        Units {
+            forced: self.mended.hypot(self.layout.forced_size),
+            ..Units::new(self.layout.scale, self.layout.scale)
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::Nearness;
 use crate::linalg::vector::norm;
-use crate::nearness::{Error, Workspace};
+use crate::nearness::{Bounds, Error, Workspace};
 use crate::targets::{Residuals, Site, Survey, Visit, tolerance};
 
 /// Rounding may excuse F only where an allowed change of this many times the matrix's own rounding
@@ -18,6 +18,8 @@ pub(super) struct Surveyed {
     pub initial: f64,
     pub rounding: f64,
     pub tolerance: f64,
+    /// The structure's bounds, narrowed by what the target knows of its witnesses.
+    pub limits: Bounds,
     pub eigensolves: u64,
 }
 
@@ -60,9 +62,21 @@ impl Nearness {
         let (initial, rounding) = (residuals.length(), residuals.rounding_at(input));
         let tolerance =
             survey.tolerance.unwrap_or_else(|| self.usual_tolerance(&residuals, rounding));
+        let within = survey.entries_within.take();
+        let fits = within.iter().all(|limits| limits.shape() == input.shape())
+            && survey.projection_scales.iter().all(|scales| {
+                (scales.len(), scales.len()) == input.shape() && scales.iter().all(|&d| d > 0.0)
+            });
+        if !fits {
+            return Err(Error::InvalidProblem(
+                "its survey's limits or scales do not fit the matrix".into(),
+            ));
+        }
+        let limits =
+            within.map_or_else(|| layout.bounds.clone(), |limits| layout.bounds_within(&limits));
         let survey = survey.residuals(residuals).tolerance(tolerance);
         let surveyed =
-            Surveyed { survey, initial, rounding, tolerance, eigensolves: own.eigensolves };
+            Surveyed { survey, initial, rounding, tolerance, limits, eigensolves: own.eigensolves };
         let Surveys { complete, hasty } = &self.surveys;
         Ok(if workspace.stop.is_due() { hasty } else { complete }.get_or_init(|| surveyed))
     }

@@ -8,10 +8,12 @@ pub(super) const AGREEMENT: f64 = 1.001;
 /// that may pass without one is this times w(1 + w), with w the distance over the bound, less 1.
 const PATIENCE: f64 = 0.27;
 const MOST_PATIENCE: f64 = 0.25;
+/// That patience falls with the share of starts that miss the best size, to this power.
+const DISSENT_POWER: f64 = 1.5;
 /// Long trajectories must not use up the patience before every kind of start has had a chance. So a
-/// search runs this many rotations since its last find, and at least this many starts.
+/// search runs this many rotations since its last find, and more than this many starts.
 const LEAST_ROTATIONS: f64 = 1.5;
-const LEAST_STARTS: f64 = 14.0;
+const LEAST_STARTS: f64 = 13.0;
 /// Below this budget, or this width of the bracket, that number of starts falls in proportion.
 const AMPLE_BUDGET: f64 = 900.0;
 const WIDE_BRACKET: f64 = 0.015;
@@ -60,8 +62,8 @@ impl Evidence {
     /// Whether more starts are unlikely to find a witness below `best`, which may be ∞.
     pub fn is_enough(&self, allowance: Allowance, [bound, best]: [f64; 2]) -> bool {
         let (width, budget) = (best / bound - AGREEMENT, allowance.evaluations * allowance.effort);
-        let patience =
-            (PATIENCE * width * (1.0 + width)).min(MOST_PATIENCE) * self.dissent(best).powi(2);
+        let patience = (PATIENCE * width * (1.0 + width)).min(MOST_PATIENCE)
+            * self.dissent(best).powf(DISSENT_POWER);
         let starts = (LEAST_ROTATIONS * allowance.rotation as f64).max(LEAST_STARTS)
             * (budget / AMPLE_BUDGET).min(allowance.effort.max(1.0))
             * (width / WIDE_BRACKET).min(1.0);

@@ -42,7 +42,7 @@ pub(super) fn excess(
     }
     certificate.extend(&fit.logarithms.re.add_scalar(-fit.logarithms.re[0]));
     // One v serves all the parts, so they share their rounding.
-    let (lengths, unresolved) = (vec![f64::INFINITY; parts.len()], Rows::residual(&fit));
+    let (lengths, unresolved) = (vec![f64::INFINITY; parts.len()], rows.residual(&fit));
     Ok(Excess { matrix: fit.excess, lengths, normals: Vec::new(), unresolved, certificate })
 }
 
@@ -139,7 +139,7 @@ impl Objective for Rows<'_> {
     }
 
     /// A change of log v by 1 moves the nearest matrix by about its own size.
-    fn residual(fit: &Fit) -> f64 {
+    fn residual(&self, fit: &Fit) -> f64 {
         fit.gradient.norm()
             / (fit.excess.norm() * fit.nearest.norm().min(1.0)).max(f64::MIN_POSITIVE)
     }

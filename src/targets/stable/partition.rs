@@ -40,14 +40,7 @@ impl Part {
 
     /// Vectors of the part, as vectors of the whole.
     pub fn spread(&self, vectors: &Split) -> Split {
-        vectors.map(|own| {
-            let mut whole = nalgebra::DMatrix::zeros(self.order, own.ncols());
-            self.members
-                .iter()
-                .enumerate()
-                .for_each(|(from, &to)| whole.set_row(to, &own.row(from)));
-            whole
-        })
+        vectors.spread_rows(&self.members, self.order)
     }
 
     /// Adds a block to its place in the whole.

@@ -65,7 +65,7 @@ impl Factors<'_> {
                 part.add_block(&mut found.matrix, &turned(&fit.excess));
             }
             if length > limits.negligible {
-                found.unresolved = found.unresolved.max(Bases::residual(&fit));
+                found.unresolved = found.unresolved.max(bases.residual(&fit));
             }
             if length > limits.negligible && self.wants_normals {
                 for normal in corner::other_normals(&fit, self.time)? {

@@ -70,7 +70,7 @@ impl Objective for Bases<'_> {
     }
 
     /// The cosine between the excess and the move of X that the gradient asks for.
-    fn residual(fit: &Fit) -> f64 {
+    fn residual(&self, fit: &Fit) -> f64 {
         let moved = fit.form.times(&fit.gradient).plus(-1.0, &fit.gradient.times(&fit.form));
         fit.gradient.dot(&fit.gradient) / (moved.norm() * fit.excess.norm()).max(f64::MIN_POSITIVE)
     }
