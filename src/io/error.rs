@@ -101,6 +101,12 @@ impl Error {
         self
     }
 
+    /// Adds to the remedy.
+    pub(crate) fn add_advice(mut self, more: String) -> Self {
+        let earlier = self.0.remedy.take().map(|remedy| remedy + "; ").unwrap_or_default();
+        self.advise(earlier + &more)
+    }
+
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         let name = if path == "-" { "standard input".into() } else { path.to_string_lossy() };
         self.0.file = Some(terminal_safe(&name).into_owned());

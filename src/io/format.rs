@@ -38,6 +38,8 @@ pub enum Format {
     Arff,
     /// Cytoscape's simple interaction format.
     Sif,
+    /// The text that Octave's `save` writes by default.
+    Octave,
 }
 
 impl Format {
@@ -56,6 +58,7 @@ impl Format {
         Self::Xlsx,
         Self::Arff,
         Self::Sif,
+        Self::Octave,
     ];
 
     /// The short name, as `--format` takes it.
@@ -74,6 +77,7 @@ impl Format {
             Self::Xlsx => "xlsx",
             Self::Arff => "arff",
             Self::Sif => "sif",
+            Self::Octave => "octave",
         }
     }
 

@@ -1,9 +1,9 @@
-//! A matrix of numbers from a binary file, dense or sparse.
+//! A matrix of numbers whose file states its shape, dense or sparse.
 
 use nalgebra::Complex;
 
 use super::sparse::inconsistent;
-use super::values::{Kind, Values};
+use super::values::Values;
 use crate::io::edges::{Listing, complex_weight};
 use crate::io::error::{Error, Result, count};
 use crate::io::table::Column;
@@ -16,6 +16,15 @@ pub(crate) struct Entry {
     pub(crate) column: usize,
     pub(crate) value: Complex<f64>,
     pub(crate) line: u32,
+}
+
+/// A cell without a value.
+pub(crate) struct Gap {
+    pub(crate) row: usize,
+    pub(crate) column: usize,
+    pub(crate) line: u32,
+    /// It is empty, and not marked as missing.
+    pub(crate) is_blank: bool,
 }
 
 pub(crate) struct Array<'a> {
@@ -45,6 +54,16 @@ impl<'a> Array<'a> {
         Ok(Self { rows, columns, cells: Cells::Dense { by_columns, values, imaginary } })
     }
 
+    pub(super) fn from_numbers(
+        shape: (usize, usize),
+        by_columns: bool,
+        numbers: &[Complex<f64>],
+    ) -> Result<Self> {
+        let part = |of: fn(&Complex<f64>) -> f64| Values::doubles(numbers.iter().map(of));
+        let imaginary = numbers.iter().any(|number| number.im != 0.0).then(|| part(|z| z.im));
+        Self::dense(shape, by_columns, part(|z| z.re), imaginary)
+    }
+
     /// The numeric columns of a table.
     pub(crate) fn from_columns(columns: &[Column], notes: &mut Vec<String>) -> Result<Self> {
         let numeric: Vec<_> = columns.iter().filter_map(Column::values).collect();
@@ -55,13 +74,7 @@ impl<'a> Array<'a> {
             ));
         }
         let shape = (numeric.first().map_or(0, |values| values.len()), numeric.len());
-        let bytes = numeric.into_iter().flatten().flat_map(|value| value.to_le_bytes()).collect();
-        Self::dense(
-            shape,
-            true,
-            Values { kind: Kind::Real, size: 8, big_endian: false, bytes },
-            None,
-        )
+        Self::dense(shape, true, Values::doubles(numeric.into_iter().flatten().copied()), None)
     }
 
     /// A matrix without entries yet, whose shape is within the limits.
@@ -117,6 +130,19 @@ impl<'a> Array<'a> {
                 Ok(())
             }
         }
+    }
+
+    /// A dense matrix as a table, with commas.
+    pub(crate) fn to_csv(&self) -> Result<String> {
+        let mut csv = String::new();
+        self.for_each(|Entry { row, column, value, .. }| {
+            if value.im != 0.0 {
+                return Err(complex_weight(row, column, 0));
+            }
+            csv += &format!("{}{}", value.re, if column + 1 == self.columns { '\n' } else { ',' });
+            Ok(())
+        })?;
+        Ok(csv)
     }
 
     pub(crate) fn into_listing(self) -> Result<Listing> {

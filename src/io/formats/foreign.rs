@@ -10,7 +10,7 @@ const AS_GRAPHML: &str = "open it in Gephi or Cytoscape, and export it as GraphM
 const FROM_R: &str = "load it in R, and save it with write.csv(x, \"out.csv\")";
 
 /// The offset of a signature, the signature, what the file is, and the remedy.
-const BINARY: [(usize, &[u8], &str, &str); 24] = [
+const BINARY: [(usize, &[u8], &str, &str); 25] = [
     (0, b"\x1f\x8b", "gzipped twice", UNPACK),
     (4, b"1AY&SY", "packed with bzip2", UNPACK),
     (0, b"\xfd7zXZ", "packed with xz", UNPACK),
@@ -26,6 +26,7 @@ const BINARY: [(usize, &[u8], &str, &str); 24] = [
         "MATLAB 7.3, which is HDF5",
         "in MATLAB, save it again with save(..., '-v7')",
     ),
+    (0, b"Octave-1-", "in Octave's binary format", "in Octave, save it again with save -v7"),
     (0, b"\x89HDF", "HDF5", "in Python, numpy.save(\"out.npy\", h5py.File(path)[name])"),
     (0, b"PAR1\x15", "Parquet", "in Python, pandas.read_parquet(path).to_csv(\"out.csv\")"),
     (0, b"ARROW1\0", "Arrow (Feather)", "in Python, pandas.read_feather(path).to_csv(\"out.csv\")"),
@@ -69,8 +70,7 @@ pub(super) fn refuse_text(text: &str, extension: &str) -> Result<()> {
     let by_networkx = |read: &str| {
         format!("convert it to GraphML: in Python, networkx.write_graphml({read}, \"out.graphml\")")
     };
-    let end = (0..=text.len().min(4096)).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
-    let head = text[..end].trim_start();
+    let head = head(text);
     let first = Lines::new(head).next().map_or("", |(_, line)| line);
     let has_tag = |name: &str| head.starts_with('<') && head.contains(name);
     let (what, remedy) = if has_tag("<graphml") {
@@ -106,8 +106,6 @@ pub(super) fn refuse_text(text: &str, extension: &str) -> Result<()> {
             "Harwell-Boeing",
             "in Python, scipy.io.mmwrite(\"out.mtx\", scipy.io.hb_read(path))".into(),
         )
-    } else if head.contains("\n# type: sparse") && head.starts_with("# Created by Octave") {
-        ("Octave's sparse text", "in Octave, save it again with save -v7".into())
     } else if is_libsvm(first) {
         let load = "sklearn.datasets.load_svmlight_file(path)[0]";
         ("LIBSVM (svmlight) data", format!("in Python, scipy.sparse.save_npz(\"out.npz\", {load})"))
@@ -119,6 +117,17 @@ pub(super) fn refuse_text(text: &str, extension: &str) -> Result<()> {
         return Ok(());
     };
     Err(foreign(what, &remedy))
+}
+
+fn head(text: &str) -> &str {
+    let end = (0..=text.len().min(4096)).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
+    text[..end].trim_start()
+}
+
+/// A flat list is MATLAB's code too, and means the same in both.
+pub(super) fn is_nested_json(text: &str) -> bool {
+    let inner = head(text).strip_prefix('[').map(str::trim_start);
+    inner.is_some_and(|inner| inner.starts_with('[')) && is_json(head(text))
 }
 
 fn is_json(head: &str) -> bool {

@@ -6,7 +6,7 @@ use flate2::bufread::ZlibDecoder;
 use nalgebra::Complex;
 
 use super::array::Array;
-use super::parts::{self, Part, Want};
+use super::parts::{self, Part};
 use super::sparse::{self, for_each_compressed, inconsistent, unsigned};
 use super::values::{Kind, Values};
 use crate::io::error::{Error, Result};
@@ -29,7 +29,6 @@ const COMPLEX: usize = 0x800;
 const LOGICAL: usize = 0x200;
 /// MATLAB's own limit is 63. Names are copied for each field, so their length multiplies.
 const LONGEST_NAME: usize = 64;
-const MOST_VARIABLES: usize = 100_000;
 
 /// The header ends with the version and a mark of the byte order.
 pub(super) fn is_matlab(bytes: &[u8]) -> bool {
@@ -99,10 +98,8 @@ impl Parser {
     /// Adds a variable, or the `field` of a structure, which has no name of its own.
     fn variable(&mut self, mut body: Elements, field: Option<String>, depth: usize) -> Result<()> {
         limits::check("levels of nesting", depth, limits::NESTING, 0)?;
-        limits::check("variables", self.parts.len() + 1, MOST_VARIABLES, 0)?;
         if body.rest.is_empty() {
-            self.parts.extend(field.map(|name| (name, None)));
-            return Ok(());
+            return field.map_or(Ok(()), |name| parts::add(&mut self.parts, name, None));
         }
         let flags = unsigned(&body.values()?, 0).map_err(|_| damaged())?;
         let class = flags & 0xff;
@@ -126,8 +123,7 @@ impl Parser {
             }
             _ => None,
         };
-        self.parts.push((name, array));
-        Ok(())
+        parts::add(&mut self.parts, name, array)
     }
 
     fn fields(&mut self, mut body: Elements, name: &str, depth: usize) -> Result<()> {
@@ -162,7 +158,7 @@ impl Parser {
     }
 }
 
-pub(super) fn read(source: Source, want: Want, notes: &mut Vec<String>) -> Result<Array<'static>> {
+pub(super) fn variables(source: Source) -> Result<Vec<Part>> {
     if !is_matlab(source.bytes) {
         let error = Error::malformed(0, "the file is not a MATLAB file of version 5 to 7");
         return Err(error.advise("in MATLAB, save it again with save(..., '-v7')"));
@@ -182,5 +178,5 @@ pub(super) fn read(source: Source, want: Want, notes: &mut Vec<String>) -> Resul
         let (MATRIX, body) = element else { return Err(damaged()) };
         parser.variable(body, None, 1)?;
     }
-    parts::choose(parser.parts, source.part, want, notes)
+    Ok(parser.parts)
 }

@@ -6,7 +6,7 @@ use super::array::{Entry, IF_POINTS, side};
 use crate::io::edges::{Listing, complex_weight};
 use crate::io::error::{Error, Result, quote};
 use crate::io::limits;
-use crate::io::text::number::{Numbers, vertex, whole};
+use crate::io::text::number::{Numbers, is_missing, vertex, whole};
 use crate::io::text::{Lines, starts_with_any_case};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -209,7 +209,7 @@ impl<'a> Market<'a> {
             }
         }
         for (part, word) in [&mut entry.value.re, &mut entry.value.im].into_iter().zip(words) {
-            *part = numbers.read(word, line)?;
+            *part = if is_missing(word) { f64::NAN } else { numbers.read(word, line)? };
         }
         Ok(entry)
     }

@@ -3,6 +3,7 @@
 mod arff;
 pub(crate) mod array;
 mod attributed;
+mod brackets;
 mod dictionary;
 pub(crate) mod edge_list;
 mod foreign;
@@ -13,6 +14,7 @@ pub(crate) mod matrix_market;
 pub(crate) mod metis;
 mod npy;
 mod npz;
+mod octave;
 pub(crate) mod pajek;
 mod parts;
 pub(crate) mod sif;
@@ -25,8 +27,10 @@ use std::borrow::Cow;
 
 use self::array::Array;
 use self::npy::Npy;
+use self::parts::Part;
 pub(crate) use self::parts::Want;
-use super::error::Result;
+use self::xlsx::SheetText;
+use super::error::{Error, Result};
 use super::format::Format;
 use super::source::Source;
 use super::source::zip::{self, Zip};
@@ -38,8 +42,7 @@ pub(crate) enum Content<'a> {
     Array(Array<'a>, Format),
     /// The typed columns of ARFF.
     Columns(Vec<Column>),
-    /// A sheet of a workbook, as CSV.
-    Sheet(String),
+    Sheet(SheetText),
     Text(Cow<'a, str>),
 }
 
@@ -57,14 +60,23 @@ impl<'a> Content<'a> {
         foreign::refuse_binary(bytes)?;
         // Version 4 has no signature, but begins with a small number.
         let is_old_matlab = source.extension == "mat" && bytes.get(2..4) == Some(&[0, 0]);
-        if matlab::is_matlab(bytes) || is(Format::Matlab) || is_old_matlab {
-            return Ok(Self::Array(matlab::read(source, want, notes)?, Format::Matlab));
+        let chosen = |variables, format, notes: &mut Vec<String>| {
+            Ok(Self::Array(parts::choose(variables, source.part, want, notes)?, format))
+        };
+        // Octave's text is often named `.mat` too.
+        let is_told = is(Format::Matlab) && !bytes.starts_with(b"#");
+        if matlab::is_matlab(bytes) || is_told || is_old_matlab {
+            return chosen(matlab::variables(source)?, Format::Matlab, notes);
         }
-        source.refuse_part()?;
         if bytes.starts_with(npy::MAGIC) || is(Format::Npy) {
+            source.refuse_part()?;
             return Ok(Self::Array(Npy::open(bytes)?.array()?, Format::Npy));
         }
         let text = text::decode(bytes, notes)?;
+        if let Some((variables, format)) = text_variables(&text, given, notes)? {
+            return chosen(variables, format, notes);
+        }
+        source.refuse_part()?;
         if given.map_or_else(|| arff::is_arff(&text), |format| format == Format::Arff) {
             return arff::read(&text, notes).map(Self::Columns);
         }
@@ -84,4 +96,40 @@ impl<'a> Content<'a> {
             Err(foreign::other_zip(|name| zip.has(name)))
         }
     }
+}
+
+/// The variables of Octave's text, or of MATLAB's code.
+fn text_variables(
+    text: &str,
+    given: Option<Format>,
+    notes: &mut Vec<String>,
+) -> Result<Option<(Vec<Part>, Format)>> {
+    if octave::is_octave(text) {
+        return Ok(Some((octave::variables(text, notes)?, Format::Octave)));
+    }
+    match given {
+        Some(format @ (Format::Octave | Format::Matlab)) => {
+            let cause = format!("the file is not in the format {format}");
+            Err(Error::malformed(0, cause).advise("give another --format, or none"))
+        }
+        None | Some(Format::Matrix) if !foreign::is_nested_json(text) => {
+            Ok(brackets::variables(text, notes).transpose()?.map(|found| (found, Format::Matrix)))
+        }
+        _ => Ok(None),
+    }
+}
+
+/// The names of the variables, in a format that has any.
+pub(crate) fn variable_names(source: Source) -> Result<Vec<String>> {
+    let (bytes, notes) = (source.bytes, &mut Vec::new());
+    let variables = if bytes.starts_with(zip::MAGIC) {
+        return Ok(npz::names(&Zip::open(source)?));
+    } else if matlab::is_matlab(bytes) {
+        matlab::variables(source)?
+    } else if let Ok(text) = text::decode(bytes, notes) {
+        text_variables(&text, None, notes)?.map(|found| found.0).unwrap_or_default()
+    } else {
+        Vec::new()
+    };
+    Ok(variables.into_iter().map(|variable| variable.0).collect())
 }

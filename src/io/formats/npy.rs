@@ -1,4 +1,4 @@
-//! NumPy's `.npy`: an array of one or two dimensions. Pickled objects are never loaded.
+//! NumPy's `.npy`: an array of up to two dimensions. Pickled objects are never loaded.
 
 use super::array::Array;
 use super::values::{Kind, Values};
@@ -45,8 +45,7 @@ impl<'a> Npy<'a> {
     }
 
     pub(crate) fn is_matrix(&self) -> bool {
-        self.kind().is_some()
-            && matches!(self.shape[..], [1..=usize::MAX] | [1..=usize::MAX, 1..=usize::MAX])
+        self.kind().is_some() && self.shape.len() <= 2 && !self.shape.contains(&0)
     }
 
     /// Where the entry with these indices is among the [`values`](Self::values), if there is one.
@@ -77,6 +76,7 @@ impl<'a> Npy<'a> {
     pub(crate) fn array(&self) -> Result<Array<'a>> {
         let values = self.values()?;
         let shape = match self.shape[..] {
+            [] => (1, 1),
             [rows] => (rows, 1),
             [rows, columns] => (rows, columns),
             ref sides => {

@@ -14,8 +14,9 @@ pub(super) fn read(
     want: Want,
     notes: &mut Vec<String>,
 ) -> Result<Array<'static>> {
-    if let Some(layout) = sparse_layout(&mut zip)? {
+    if is_sparse(&zip) {
         source.refuse_part()?;
+        let layout = sparse_layout(&mut zip, notes)?;
         return read_sparse(&mut zip, &layout, source.bytes.len());
     }
     let members: Vec<_> = zip.names().map(str::to_owned).collect();
@@ -34,18 +35,40 @@ pub(super) fn read(
     parts::choose(arrays, source.part, want, notes)
 }
 
+/// The names of the arrays. Those of one sparse matrix are no variables.
+pub(super) fn names(zip: &Zip) -> Vec<String> {
+    let names = zip.names().filter_map(|member| member.strip_suffix(".npy"));
+    if is_sparse(zip) { Vec::new() } else { names.map(str::to_owned).collect() }
+}
+
+fn is_sparse(zip: &Zip) -> bool {
+    zip.has("shape.npy") && zip.has("data.npy") && (zip.has("format.npy") || zip.has("indptr.npy"))
+}
+
+/// Before save_npz, people stored compressed rows or columns by hand, without saying which.
+fn unstated_layout(zip: &mut Zip, notes: &mut Vec<String>) -> Result<&'static str> {
+    let [shape, offsets] = [zip.read("shape.npy")?, zip.read("indptr.npy")?];
+    let (shape, offsets) = (Npy::open(&shape)?.values()?, Npy::open(&offsets)?.values()?);
+    let fits = |side| unsigned(&shape, side).is_ok_and(|lines| lines + 1 == offsets.len());
+    let (layout, read) = match (fits(0), fits(1)) {
+        (false, true) => ("csc", "columns (CSC), as its shape shows"),
+        (true, false) => ("csr", "rows (CSR), as its shape shows"),
+        _ => ("csr", "rows (CSR); if it is CSC, that transposes it, so use scipy.sparse.save_npz"),
+    };
+    notes.push(format!(
+        "the file does not say whether it is stored by rows or by columns, and is read by {read}"
+    ));
+    Ok(layout)
+}
+
 /// SciPy's name for the layout, such as `csr`.
-fn sparse_layout(zip: &mut Zip) -> Result<Option<String>> {
-    if !zip.has("shape.npy") || !zip.has("data.npy") {
-        return Ok(None);
-    }
+fn sparse_layout(zip: &mut Zip, notes: &mut Vec<String>) -> Result<String> {
     if !zip.has("format.npy") {
-        // Before save_npz, people stored compressed rows by hand.
-        return Ok(zip.has("indptr.npy").then(|| "csr".into()));
+        return unstated_layout(zip, notes).map(String::from);
     }
     let bytes = zip.read("format.npy")?;
     let letters = Npy::open(&bytes)?.data.iter().filter(|byte| byte.is_ascii_alphabetic());
-    Ok(Some(letters.take(10).map(|&byte| char::from(byte)).collect()))
+    Ok(letters.take(10).map(|&byte| char::from(byte)).collect())
 }
 
 fn read_sparse(zip: &mut Zip, layout: &str, file_size: usize) -> Result<Array<'static>> {

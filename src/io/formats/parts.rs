@@ -2,16 +2,46 @@
 
 use super::array::Array;
 use crate::io::error::{Error, ErrorKind, Result, count, first_few, quote};
+use crate::io::limits;
+
+const MOST_VARIABLES: usize = 100_000;
 
 /// The shape of matrix that the caller can use.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Want {
     Square,
     AnyShape,
+    /// This shape if the file can be read so, and otherwise any.
+    Fitting {
+        square: bool,
+        sides: [Option<usize>; 2],
+    },
+}
+
+impl Want {
+    pub(crate) fn fits(self, (rows, columns): (usize, usize)) -> bool {
+        match self {
+            Self::Square => rows == columns,
+            Self::AnyShape => true,
+            Self::Fitting { square, sides: [height, width] } => {
+                let is = |side: Option<usize>, found| side.is_none_or(|side| side == found);
+                (rows == columns || !square) && is(height, rows) && is(width, columns)
+            }
+        }
+    }
 }
 
 /// A variable of a file, with its matrix if it is one of numbers.
 pub(super) type Part = (String, Option<Array<'static>>);
+
+pub(super) fn add(
+    parts: &mut Vec<Part>,
+    name: String,
+    array: Option<Array<'static>>,
+) -> Result<()> {
+    parts.push((name, array));
+    limits::check("variables", parts.len(), MOST_VARIABLES, 0)
+}
 
 /// The matrix that is `named`, else SuiteSparse's, else the only one that suits.
 pub(super) fn choose(
@@ -20,7 +50,8 @@ pub(super) fn choose(
     want: Want,
     notes: &mut Vec<String>,
 ) -> Result<Array<'static>> {
-    let place = |wanted: &str| parts.iter().position(|part| part.0 == wanted);
+    // As in MATLAB, a later variable replaces an earlier one of its name.
+    let place = |wanted: &str| parts.iter().rposition(|part| part.0 == wanted);
     let chosen = match named {
         Some(name) => place(name).ok_or_else(|| no_such_part(name, parts.iter().map(|x| &x.0)))?,
         None => place("Problem.A").map_or_else(|| only_suitable(&parts, want), Ok)?,
@@ -40,7 +71,7 @@ fn only_suitable(parts: &[Part], want: Want) -> Result<usize> {
     let rank = |part: &Part| {
         let Array { rows, columns, .. } = *part.1.as_ref()?;
         let is_table = rows.min(columns) > 1;
-        Some((is_table && rows == columns && want == Want::Square, is_table, rows.max(columns) > 1))
+        Some((is_table && want.fits((rows, columns)), is_table, rows.max(columns) > 1))
     };
     let best = parts.iter().map(rank).max().flatten();
     let suitable: Vec<_> = (0..parts.len()).filter(|&at| rank(&parts[at]) == best).collect();

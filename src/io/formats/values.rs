@@ -23,6 +23,11 @@ pub(crate) struct Values<'a> {
 }
 
 impl Values<'_> {
+    pub(super) fn doubles(values: impl Iterator<Item = f64>) -> Self {
+        let bytes = values.flat_map(f64::to_le_bytes).collect();
+        Self { kind: Kind::Real, size: 8, big_endian: false, bytes }
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.bytes.len() / self.size
     }

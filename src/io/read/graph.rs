@@ -73,14 +73,27 @@ impl Reader {
         notes: &mut Vec<String>,
     ) -> Result<(Listing, Format)> {
         match Content::open(source, self.format, Want::Square, notes)? {
+            // Numbers in text that are not square may list edges, as those of a table do.
+            Content::Array(array, format @ (Format::Octave | Format::Matrix))
+                if !array.is_sparse()
+                    && (self.format == Some(Format::EdgeList) || array.rows != array.columns)
+                    && (2..=3).contains(&array.columns) =>
+            {
+                let (csv, hints) = (array.to_csv()?, Hints { header: Some(false), ..hints });
+                let table = Table::open(&csv, hints.for_sheet(), notes)?;
+                let is_told = self.format == Some(Format::EdgeList);
+                let reason = if is_told { Reason::Told } else { Reason::Guessed };
+                let listing = edge_list::read(table, reason, notes);
+                Ok((listing.map_err(|error| error.at(0))?, format))
+            }
             Content::Array(array, format) => Ok((array.into_listing()?, format)),
             Content::Columns(columns) => {
                 Ok((Array::from_columns(&columns, notes)?.into_listing()?, Format::Arff))
             }
-            Content::Sheet(csv) => {
-                let table = Table::open(&csv, hints.for_sheet(), notes)?;
-                let (listing, _) = from_table(table, self.format, Reason::Told, notes)?;
-                Ok((listing, Format::Xlsx))
+            Content::Sheet(sheet) => {
+                let table = Table::open(&sheet.csv, hints.for_sheet(), notes);
+                let found = table.and_then(|x| from_table(x, self.format, Reason::Told, notes));
+                Ok((found.map_err(|error| sheet.explain(error))?.0, Format::Xlsx))
             }
             Content::Text(text) => self.list_text(&text, source.extension, hints, notes),
         }

@@ -7,11 +7,11 @@ use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
 use crate::io::error::{Error, ErrorKind, Result, count};
 use crate::io::format::Format;
-use crate::io::formats::array::{Array, Entry, side};
+use crate::io::formats::array::{Array, Entry, Gap, side};
 use crate::io::formats::matrix_market::Market;
 use crate::io::formats::{Content, Want};
 use crate::io::reader::Reading;
-use crate::io::source;
+use crate::io::source::{self, Source};
 use crate::io::table::layout::Layout;
 use crate::io::table::{Hints, Table};
 
@@ -28,14 +28,24 @@ pub(super) fn with_grid<T>(
     hints: Hints,
     read: impl FnOnce(Grid, &mut Vec<String>) -> Result<T>,
 ) -> Result<Reading<T>> {
-    source::with_file(path, |source| {
-        let mut notes = Vec::new();
-        let mut content = Content::open(source, None, want, &mut notes)?;
-        if let Content::Columns(columns) = &content {
-            content = Content::Array(Array::from_columns(columns, &mut notes)?, Format::Arff);
-        }
-        let grid = Grid::open(&content, want, hints, &mut notes)?;
+    source::with_file(path, |source| with_grid_of(source, want, hints, read))
+}
+
+pub(super) fn with_grid_of<T>(
+    source: Source,
+    want: Want,
+    hints: Hints,
+    read: impl FnOnce(Grid, &mut Vec<String>) -> Result<T>,
+) -> Result<Reading<T>> {
+    let mut notes = Vec::new();
+    let mut content = Content::open(source, None, want, &mut notes)?;
+    if let Content::Columns(columns) = &content {
+        content = Content::Array(Array::from_columns(columns, &mut notes)?, Format::Arff);
+    }
+    let sheet = if let Content::Sheet(sheet) = &content { Some(sheet) } else { None };
+    let reading = Grid::open(&content, want, hints, &mut notes).and_then(|grid| {
         let (format, (rows, columns)) = (grid.format(), grid.shape());
+        sheet.map_or(Ok(()), |sheet| sheet.refuse_cover((rows, columns), want))?;
         if want == Want::Square {
             side(rows, columns).map_err(|error| error.advise("give a square matrix"))?;
         }
@@ -46,7 +56,8 @@ pub(super) fn with_grid<T>(
         let mut reading = Reading::new(read(grid, &mut notes)?, format, &notes);
         reading.labels = labels;
         Ok(reading)
-    })
+    });
+    reading.map_err(|error| sheet.into_iter().fold(error, |error, sheet| sheet.explain(error)))
 }
 
 impl<'a> Grid<'a> {
@@ -58,7 +69,7 @@ impl<'a> Grid<'a> {
     ) -> Result<Self> {
         let (text, hints, format) = match content {
             Content::Array(array, format) => return Self::Array(array, *format).not_empty(),
-            Content::Sheet(csv) => (csv.as_str(), hints.for_sheet(), Format::Xlsx),
+            Content::Sheet(sheet) => (sheet.csv.as_str(), hints.for_sheet(), Format::Xlsx),
             Content::Text(text) => match Format::announced_by(text) {
                 Some(Format::MatrixMarket) => return Self::Market(Market::open(text)?).not_empty(),
                 Some(format) => return Err(no_matrix(format)),
@@ -66,12 +77,25 @@ impl<'a> Grid<'a> {
             },
             Content::Columns(_) => return Err(no_matrix(Format::Arff)),
         };
-        let table = Table::open(text, hints, notes)?;
-        let layout = match want {
-            Want::Square => Layout::required(&table)?,
-            Want::AnyShape => Layout::of_any_shape(&table)?,
+        let open = |hints| {
+            let mut notes = Vec::new();
+            let table = Table::open(text, hints, &mut notes)?;
+            let layout = match want {
+                Want::Square => Layout::required(&table)?,
+                _ => Layout::fitting(&table, want)?,
+            };
+            Ok((Self::Table(Box::new(table), layout, format).not_empty()?, notes))
         };
-        Self::Table(Box::new(table), layout, format).not_empty()
+        let fits = |found: &Result<(Self, _)>| found.as_ref().is_ok_and(|x| want.fits(x.0.shape()));
+        let mut found = open(hints);
+        if hints.keeps_empty_cells && !fits(&found) {
+            // The empty rows, or the separators that end each row, were spacing after all.
+            let without = open(Hints { keeps_empty_cells: false, ..hints });
+            found = if fits(&without) { without } else { found };
+        }
+        let (grid, mut more) = found?;
+        notes.append(&mut more);
+        Ok(grid)
     }
 
     fn not_empty(self) -> Result<Self> {
@@ -112,6 +136,16 @@ impl<'a> Grid<'a> {
         notes: &mut Vec<String>,
         visit: &mut dyn FnMut(Entry) -> Result<()>,
     ) -> Result<()> {
+        self.for_each_cell(notes, None, visit)
+    }
+
+    /// As [`for_each`](Self::for_each), but the missing cells of a table go to `missing`.
+    pub(super) fn for_each_cell(
+        self,
+        notes: &mut Vec<String>,
+        missing: Option<&mut Vec<Gap>>,
+        visit: &mut dyn FnMut(Entry) -> Result<()>,
+    ) -> Result<()> {
         match self {
             Self::Array(array, _) => array.for_each(visit),
             Self::Market(market) => {
@@ -125,11 +159,7 @@ impl<'a> Grid<'a> {
                     }
                 })
             }
-            Self::Table(table, layout, _) => {
-                layout.for_each(*table, notes, |row, column, real, line| {
-                    visit(Entry { row, column, value: real.into(), line })
-                })
-            }
+            Self::Table(table, layout, _) => layout.for_each(*table, notes, missing, visit),
         }
     }
 

@@ -6,6 +6,7 @@ use nalgebra::{Complex, DMatrix};
 use nalgebra_sparse::CsrMatrix;
 
 use super::grid::{bad_entry, note_repeats, with_grid};
+use super::matrix_reader::MatrixReader;
 use crate::io::error::Result;
 use crate::io::formats::Want;
 use crate::io::formats::array::Entry;
@@ -24,7 +25,8 @@ use crate::io::table::Hints;
 /// # Ok::<(), nearflow::io::Error>(())
 /// ```
 pub fn read_matrix(path: impl AsRef<Path>) -> Result<Reading<DMatrix<Complex<f64>>>> {
-    with_grid(path.as_ref(), Want::Square, Hints::default(), |grid, notes| {
+    let hints = Hints { may_be_complex: true, ..Hints::default() };
+    with_grid(path.as_ref(), Want::Square, hints, |grid, notes| {
         let (n, _) = grid.shape();
         limits::check("rows of a dense matrix", n, limits::DENSE_ROWS, 0)?;
         let (mut matrix, mut repeats) = (DMatrix::zeros(n, n), 0);
@@ -40,7 +42,7 @@ pub fn read_matrix(path: impl AsRef<Path>) -> Result<Reading<DMatrix<Complex<f64
 }
 
 /// Reads a matrix of any shape from any format that holds a matrix, and keeps the entries that are
-/// not 0. A sparse file is never made dense.
+/// not 0. A sparse file is never made dense. [`MatrixReader`] has options.
 ///
 /// A real matrix has imaginary parts of 0. Every entry is finite.
 ///
@@ -50,17 +52,10 @@ pub fn read_matrix(path: impl AsRef<Path>) -> Result<Reading<DMatrix<Complex<f64
 /// # Ok::<(), nearflow::io::Error>(())
 /// ```
 pub fn read_sparse_matrix(path: impl AsRef<Path>) -> Result<Reading<CsrMatrix<Complex<f64>>>> {
-    with_grid(path.as_ref(), Want::AnyShape, Hints::default(), |grid, notes| {
-        let matrix = grid.into_sparse(notes, finite)?;
-        // Repeats can add up to infinity, or cancel.
-        for (row, column, &value) in matrix.triplet_iter() {
-            finite(&Entry { row, column, value, line: 0 })?;
-        }
-        Ok(matrix.filter(|_, _, value| *value != Complex::ZERO))
-    })
+    MatrixReader::new().read(path)
 }
 
-fn finite(entry: &Entry) -> Result<Complex<f64>> {
+pub(super) fn finite(entry: &Entry) -> Result<Complex<f64>> {
     if entry.value.is_finite() {
         return Ok(entry.value);
     }

@@ -66,7 +66,7 @@ fn read(
         let mut add = |i, j, line| accept(i, j, line).map(|pair| pairs.push(pair));
         let hints = Hints::default();
         let list = match &content {
-            Content::Sheet(csv) => Some((csv.as_str(), hints.for_sheet())),
+            Content::Sheet(sheet) => Some((sheet.csv.as_str(), hints.for_sheet())),
             Content::Text(text) if Format::announced_by(text).is_none() => Some((&**text, hints)),
             _ => None,
         };

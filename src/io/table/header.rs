@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::edge_names::RELATIONS;
 use super::rows::Row;
 use super::{Table, folded, names_an_index};
-use crate::io::text::number::{index, is_missing, is_number, value};
+use crate::io::text::number::{index, is_missing, is_number, is_percentage, value};
 
 /// So many decimals in a row, and no plain whole number, are not chance.
 const TELLING_ROWS: usize = 5;
@@ -47,6 +47,9 @@ impl FirstRow {
         let (first, body) = (&table.sample[0], &table.sample[1..]);
         if !first.cells().any(is_number) {
             return if first.cells().all(is_missing) { Self::Data } else { Self::Header };
+        }
+        if has_percent_header(table) {
+            return Self::LikelyHeader;
         }
         let is_numeric = |&at: &usize| !body.is_empty() && !table.is_text(at, 1);
         let corner = first.get(0).is_empty();
@@ -128,6 +131,14 @@ impl FirstRow {
             _ => Self::Data,
         }
     }
+}
+
+/// As in `25%,50%,75%` above plain numbers.
+pub(super) fn has_percent_header(table: &Table) -> bool {
+    let (first, body) = (&table.sample[0], &table.sample[1..]);
+    let numbers = || (0..first.width()).filter(|&at| is_number(first.get(at)));
+    let is_alone = |at| filled(body, at).next().is_some() && !filled(body, at).any(is_percentage);
+    numbers().next().is_some() && numbers().all(|at| is_percentage(first.get(at)) && is_alone(at))
 }
 
 /// Whether a word of the first row looks like the header of its column of text.

@@ -7,18 +7,23 @@ mod edge_doubts;
 mod edge_names;
 pub(crate) mod header;
 pub(crate) mod layout;
+mod notation;
 pub(crate) mod relation;
 pub(crate) mod rows;
 mod separator;
 mod titles;
+mod triangle;
 
 use std::collections::HashSet;
 
 pub(crate) use self::column::Cells;
 pub use self::column::Column;
 pub(crate) use self::comments::MarkedNames;
+use self::notation::Notation;
+pub(crate) use self::notation::join_parts;
 use self::rows::{Row, Rows, Separator};
 use self::separator::{SAMPLE_ROWS, usual_width};
+use self::triangle::Triangle;
 use super::error::{Error, Result, count, quote};
 use super::text::number::{Numbers, index, is_missing, is_number};
 
@@ -28,9 +33,16 @@ const MOST_TITLE_ROWS: usize = 10;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Hints {
     pub(crate) header: Option<bool>,
+    /// As `header`, but it yields to the shape that is wanted, and to a row of words.
+    pub(crate) likely_header: Option<bool>,
     pub(crate) separator: Option<Separator>,
     /// Names that differ only in no-break spaces are different.
     pub(crate) exact_names: bool,
+    pub(crate) may_be_complex: bool,
+    /// Rows may be cut off at the diagonal.
+    pub(crate) may_be_triangle: bool,
+    /// A row or a last column of empty cells is part of the matrix, and no mere spacing.
+    pub(crate) keeps_empty_cells: bool,
 }
 
 impl Hints {
@@ -58,6 +70,14 @@ impl<'a> Table<'a> {
         let marked_names = MarkedNames::find(text);
         let separator = hints.separator.unwrap_or_else(|| separator::find(text, marked_names));
         let mut rows = Rows::new(text, separator, marked_names);
+        rows.keeps_empty = hints.keeps_empty_cells;
+        if hints.may_be_complex {
+            let is_spaced = separator == Separator::Space;
+            rows.notation = Some(Notation::find(&rows.sample(SAMPLE_ROWS), is_spaced));
+        }
+        if hints.may_be_triangle {
+            rows.triangle = Triangle::find(rows.clone());
+        }
         let sample = rows.sample(SAMPLE_ROWS);
         rows.width = usual_width(&sample);
         rows.numbers = sample.last().map_or(0, |row| row.cells().filter(|x| is_number(x)).count());
@@ -75,6 +95,10 @@ impl<'a> Table<'a> {
     fn resample(&mut self, line: u32, if_empty: &str) -> Result<()> {
         self.sample = self.rows.sample(SAMPLE_ROWS);
         self.width = usual_width(&self.sample);
+        if self.rows.keeps_empty {
+            self.width = self.sample.last().map_or(0, |row| row.fields.len()).max(self.width);
+        }
+        self.width = self.rows.triangle.map_or(self.width, Triangle::width);
         if self.sample.is_empty() {
             self.rows.read(&mut Row::default())?;
             return Err(Error::malformed(line, if_empty).advise("check how it was made"));
@@ -185,8 +209,12 @@ impl<'a> Table<'a> {
 
     /// Whether the first column counts from 0 or 1, from the given row of the sample.
     pub(crate) fn counts_rows(&self, from: usize) -> bool {
+        (0..2).any(|start| self.counts_rows_from(from, start))
+    }
+
+    fn counts_rows_from(&self, from: usize, start: usize) -> bool {
         let cells: Vec<_> = self.sample[from..].iter().map(|row| row.get(0)).collect();
-        (0..2).any(|start| header::counts_from(&cells, start))
+        header::counts_from(&cells, start)
     }
 
     /// Whether a column holds more text than numbers, from the given row of the sample.

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 
 use super::comments::{MarkedNames, Sightings, is_joined};
+use super::notation::Notation;
+use super::triangle::Triangle;
 use crate::io::error::{Error, Result, count};
 use crate::io::limits;
 use crate::io::text::number::{is_number, is_spreadsheet_error};
@@ -67,6 +69,10 @@ pub(crate) struct Rows<'a> {
     pub(crate) width: usize,
     /// The usual number of numbers in a row, once it is known.
     pub(super) numbers: usize,
+    /// A line such as `,,` is a row.
+    pub(super) keeps_empty: bool,
+    pub(super) notation: Option<Notation>,
+    pub(super) triangle: Option<Triangle>,
 }
 
 impl<'a> Rows<'a> {
@@ -84,6 +90,9 @@ impl<'a> Rows<'a> {
             has_begun: false,
             width: 0,
             numbers: 0,
+            keeps_empty: false,
+            notation: None,
+            triangle: None,
         }
     }
 
@@ -117,7 +126,7 @@ impl<'a> Rows<'a> {
         }
         let start = self.at;
         self.read_fields(row)?;
-        if row.width() == 0 {
+        if row.width() == 0 && !(self.keeps_empty && self.at > start) {
             // pandas leaves just the separators of a row of missing values, even if they are spaces.
             let spaces = self.separator == Separator::Space && start - line_start + 1 == self.width;
             let is_empty = self.at > start || (spaces && self.width > 1);
@@ -126,6 +135,12 @@ impl<'a> Rows<'a> {
         }
         if row.fields.len() < self.width && self.separator == Separator::Mark(b'\t') {
             split_numbers(&self.text[start..self.at], row);
+        }
+        if let Some(notation) = self.notation {
+            notation.respell(row);
+        }
+        if let Some(triangle) = self.triangle {
+            triangle.fill(row);
         }
         Ok(true)
     }

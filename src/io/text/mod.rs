@@ -1,5 +1,6 @@
 //! Decoding and line ends, for every text format.
 
+pub(crate) mod complex;
 pub(crate) mod entities;
 pub(crate) mod names;
 pub(crate) mod number;

@@ -1,5 +1,8 @@
 //! The spellings of numbers, for every text format.
 
+use nalgebra::Complex;
+
+use super::complex;
 use crate::io::error::{Error, ErrorKind, Result, count, quote};
 
 /// A whole number of plain digits. One too large for `usize` becomes its maximum.
@@ -28,19 +31,36 @@ pub(crate) fn vertex(text: &str, vertices: usize, line: u32) -> Result<u32> {
     }
 }
 
-/// The value under any spelling, for telling numbers from text.
+/// The value of a real number under any spelling.
 pub(crate) fn value(text: &str) -> Option<f64> {
     fast_float2::parse(text).ok().or_else(|| boolean(text)).or_else(|| Some(respelled(text)?.0))
 }
 
+/// The value of a cell that must be a number, so that `2j` and `(1,2)` are no names.
+pub(crate) fn complex_value(text: &str) -> Option<Complex<f64>> {
+    Numbers::default().try_complex(text, 0)
+}
+
+/// Whether a cell is a real number, or a complex one that no name looks like.
 pub(crate) fn is_number(text: &str) -> bool {
-    value(text).is_some()
+    value(text).is_some() || complex::sum(text).is_some_and(|parts| are_parts(&parts))
+}
+
+fn are_parts(parts: &[impl AsRef<str>; 2]) -> bool {
+    let is_part = |part: &str| value(part).is_some() && boolean(part).is_none();
+    parts.iter().all(|part| is_part(part.as_ref()))
+}
+
+pub(crate) fn is_percentage(text: &str) -> bool {
+    text.ends_with('%') && is_number(text)
 }
 
 /// Whether a cell holds one of the usual marks of a missing value.
 pub(crate) fn is_missing(text: &str) -> bool {
-    const MARKS: [&str; 13] =
-        ["", "na", "n/a", "n.a.", "nan", "<na>", "null", "none", "?", "-", "--", ".", "\\N"];
+    const MARKS: [&str; 15] = [
+        "", "na", "n/a", "n.a.", "nan", "<na>", "null", "none", "?", "-", "--", "–", "—", ".",
+        "\\N",
+    ];
     MARKS.iter().any(|mark| text.eq_ignore_ascii_case(mark)) || is_spreadsheet_error(text)
 }
 
@@ -65,13 +85,15 @@ fn boolean(text: &str) -> Option<f64> {
 
 const GROUP_MARKS: [char; 5] = [' ', '\u{a0}', '\u{202f}', '\'', '\u{2019}'];
 
-/// Reads a typographic minus, Fortran's `1D3`, NumPy's `np.float64(1)`, decimal commas and groups of
-/// thousands. Also gives whether a lone comma was taken as the decimal mark.
+/// Reads a typographic minus, Fortran's `1D3`, NumPy's `np.float64(1)`, percentages, decimal commas
+/// and groups of thousands. Also gives whether a lone comma was taken as the decimal mark.
 #[cold]
 fn respelled(text: &str) -> Option<(f64, bool)> {
     let wrapped = text.strip_prefix("np.").or_else(|| text.strip_prefix("NP."));
     let wrapped = wrapped.and_then(|call| call.strip_suffix(')')?.split_once('('));
     let text = wrapped.map_or(text, |(_, inner)| inner);
+    let percent = text.strip_suffix('%').map(str::trim_end);
+    let text = percent.unwrap_or(text);
     if text.len() > 400
         || !text.starts_with(|c: char| c.is_ascii_digit() || "+-\u{2212}.,".contains(c))
     {
@@ -91,7 +113,11 @@ fn respelled(text: &str) -> Option<(f64, bool)> {
         }
         plain = integer.replace(group, "") + fraction;
     }
-    Some((fast_float2::parse(plain.replace(',', ".")).ok()?, marks == [',']))
+    let plain = plain.replace(',', ".");
+    let value: f64 = fast_float2::parse(&plain).ok()?;
+    // Moving the decimal point gives the bits of the fraction as it would be typed.
+    let hundredth = || fast_float2::parse(plain + "e-2").unwrap_or(value / 100.0);
+    Some((if percent.is_some() { hundredth() } else { value }, marks == [',']))
 }
 
 /// Whether the text could be a whole number with `mark` between its thousands.
@@ -112,6 +138,7 @@ pub(crate) struct Numbers {
     /// Semicolons between fields are a sign of decimal commas.
     semicolons: bool,
     booleans: usize,
+    percentages: usize,
     comma: Mark,
     point: Mark,
 }
@@ -156,13 +183,34 @@ impl Numbers {
             return Ok(value);
         }
         let Some((value, lone_comma)) = respelled(text) else {
+            if is_number(text) {
+                let error = Error::new(ErrorKind::BadValue, format!("{} is complex", quote(text)));
+                return Err(error.at(line).advise("give real numbers"));
+            }
             let error = Error::malformed(line, format!("{} is not a number", quote(text)));
             return Err(error.advise("write a plain number, such as 2.5"));
         };
+        self.percentages += usize::from(text.ends_with('%'));
         if lone_comma {
-            self.comma.observe(text, ',', line);
+            self.comma.observe(text.trim_end_matches('%').trim_end(), ',', line);
         }
         Ok(value)
+    }
+
+    pub(crate) fn read_complex(&mut self, text: &str, line: u32) -> Result<Complex<f64>> {
+        let may_be_complex = text.ends_with(|last: char| !last.is_ascii_digit());
+        match may_be_complex.then(|| self.try_complex(text, line)).flatten() {
+            Some(value) => Ok(value),
+            None => self.read(text, line).map(Complex::from),
+        }
+    }
+
+    fn try_complex(&mut self, text: &str, line: u32) -> Option<Complex<f64>> {
+        if value(text).is_some() {
+            return self.read(text, line).ok().map(Complex::from);
+        }
+        let [re, im] = complex::sum(text).or_else(|| complex::doubtful(text)).filter(are_parts)?;
+        Some(Complex::new(self.read(&re, line).ok()?, self.read(&im, line).ok()?))
     }
 
     pub(crate) fn finish(self, notes: &mut Vec<String>) -> Result<()> {
@@ -179,6 +227,9 @@ impl Numbers {
                 "read true as 1 and false as 0, in {}",
                 count(self.booleans, "cell")
             ));
+        }
+        if self.percentages > 0 {
+            notes.push(format!("read 100% as 1, in {}", count(self.percentages, "cell")));
         }
         if self.comma.seen() {
             notes.push("commas in numbers are read as decimal marks".into());

@@ -96,6 +96,16 @@ pub fn check_output<P: AsRef<Path>>(
     Err(Error::new(ErrorKind::Usage, cause).in_file(output).advise("choose another path"))
 }
 
+/// Whether two outputs would be one file, under any spelling or link. Neither needs to exist yet.
+pub fn is_same_output(one: impl AsRef<Path>, other: impl AsRef<Path>) -> bool {
+    let place = |path: &Path| {
+        let target = followed(path).ok()?;
+        Some(fs::canonicalize(folder_of(&target)).ok()?.join(target.file_name()?))
+    };
+    let (one, other) = (one.as_ref(), other.as_ref());
+    is_same_file(one, other) || place(one).is_some_and(|found| Some(found) == place(other))
+}
+
 fn is_same_file(one: &Path, other: &Path) -> bool {
     #[cfg(unix)]
     let identity = |path| {

@@ -5,7 +5,7 @@ use std::path::Path;
 use nalgebra::{ComplexField, DMatrix};
 use nalgebra_sparse::CsrMatrix;
 
-use super::{check_count, names_market, write_packed};
+use super::{check_count, names_market, npy, write_packed};
 use crate::io::error::Result;
 use crate::io::source::extension;
 use crate::io::text::names::field;
@@ -13,8 +13,9 @@ use crate::io::text::names::field;
 /// Writes a matrix of `f64` or `Complex<f64>`, of any shape, atomically, in digits that read back
 /// exactly.
 ///
-/// It is a Matrix Market array if the path ends in `.mtx` or `.mm` or an entry is not real. Otherwise it is a
-/// table: with commas for `.csv`, else with tabs.
+/// It is NumPy's array if the path ends in `.npy`, and a Matrix Market array if the path ends in
+/// `.mtx` or `.mm` or an entry is not real. Otherwise it is a table: with commas for `.csv`, else
+/// with tabs.
 /// A further `.gz` packs it.
 pub fn write_matrix<T: ComplexField<RealField = f64> + Copy>(
     path: impl AsRef<Path>,
@@ -36,6 +37,9 @@ pub fn write_labelled_matrix<T: ComplexField<RealField = f64> + Copy>(
     let path = path.as_ref();
     let complex = matrix.iter().any(|entry| entry.imaginary() != 0.0);
     write_packed(path, &mut |out| {
+        if extension(path) == "npy" {
+            return npy::write(out, matrix, complex);
+        }
         if complex || names_market(path) {
             let field = if complex { "complex" } else { "real" };
             let (rows, columns) = matrix.shape();

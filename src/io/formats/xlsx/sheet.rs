@@ -21,6 +21,8 @@ const EMPTY_CELLS: usize = 10_000_000;
 pub(super) struct Lookups {
     pub(super) strings: Vec<String>,
     pub(super) dates: Dates,
+    /// A formula's result of 0, or none, only holds its place.
+    pub(super) is_uncomputed: bool,
 }
 
 /// Gathers a value, or the pieces of formatted text without their phonetic guides.
@@ -101,6 +103,11 @@ impl<'a> Parser<'a> {
                 let error = Error::malformed(line, "a formula has no stored result");
                 return Err(error.advise("open the workbook in a spreadsheet, and save it again"));
             }
+            _ if self.has_formula && lookups.is_uncomputed && is_placeholder(&value) => {
+                let cause = "a formula was never computed, and the workbook stores 0 in its place";
+                let remedy = "open it in a spreadsheet, recalculate all cells, and save it again";
+                return Err(Error::malformed(line, cause).advise(remedy));
+            }
             _ if value.is_empty() => return Ok(()),
             "s" => index(&value).and_then(|at| lookups.strings.get(at)).map(Cow::from).ok_or_else(
                 || Error::malformed(line, format!("the workbook has no string {}", quote(&value))),
@@ -119,6 +126,10 @@ impl<'a> Parser<'a> {
         }
         Ok(())
     }
+}
+
+fn is_placeholder(result: &str) -> bool {
+    result.is_empty() || result.parse() == Ok(0.0)
 }
 
 /// The column of a reference such as `AB12`.

@@ -126,7 +126,10 @@ impl Reader {
                 self.table_points(table, &mut notes)
             };
             let (points, format) = match content {
-                Content::Sheet(csv) => (from_table(&csv, self.hints().for_sheet())?, Format::Xlsx),
+                Content::Sheet(sheet) => {
+                    let points = from_table(&sheet.csv, self.hints().for_sheet());
+                    (points.map_err(|error| sheet.explain(error))?, Format::Xlsx)
+                }
                 Content::Columns(columns) => {
                     (self.column_points(columns, &mut notes)?, Format::Arff)
                 }

@@ -1,13 +1,15 @@
 //! Matrices as text tables, with or without labels.
 
 mod any_shape;
+mod fitting;
 mod or_edges;
 mod square;
 
 use super::rows::Row;
 use super::{Table, wrong_width};
-use crate::io::edges::Listing;
+use crate::io::edges::{Listing, complex_weight};
 use crate::io::error::{Error, Result, count, quote};
+use crate::io::formats::array::{Entry, Gap};
 use crate::io::text::names::first_repeat;
 use crate::io::text::number::{is_missing, is_number};
 
@@ -22,6 +24,8 @@ pub(crate) struct Layout {
     labels: Labels,
     /// The diagonal does not count, so it may be missing.
     pub(crate) hollow: bool,
+    /// The column of the table that labels the rows.
+    labelled_by: Option<usize>,
 }
 
 #[derive(PartialEq)]
@@ -42,12 +46,40 @@ impl Layout {
         (self.rows, self.columns.len())
     }
 
-    /// Visits each entry as `(row, column, value, line)`.
+    /// For each column of the matrix, its place among them in the table.
+    pub(crate) fn written_places(&self) -> Vec<usize> {
+        let mut sorted = self.columns.clone();
+        sorted.sort_unstable();
+        self.columns.iter().map(|column| sorted.partition_point(|other| other < column)).collect()
+    }
+
+    /// The labels of the rows and of the columns, in the table's order. A side without any is empty.
+    pub(crate) fn labels_as_written(&self, table: &Table) -> Result<[Vec<String>; 2]> {
+        let (mut left, mut top) = (Vec::new(), Vec::new());
+        if let Some(column) = self.labelled_by {
+            let (mut rows, mut row) = (table.rows.clone(), Row::default());
+            while rows.read(&mut row)? {
+                left.push(row.get(column).to_owned());
+            }
+            left.drain(..left.len().saturating_sub(self.rows));
+        }
+        if self.has_header {
+            let header = &table.sample[0];
+            let shift = usize::from(self.labelled_by.is_some() && table.has_row_names(header));
+            let mut columns = self.columns.clone();
+            columns.sort_unstable();
+            top.extend(columns.iter().map(|at| header.get(at.saturating_sub(shift)).to_owned()));
+        }
+        Ok([left, top])
+    }
+
+    /// Visits each entry. Missing cells go to `missing`, or without that, empty ones are 0.
     pub(crate) fn for_each(
         &self,
         mut table: Table,
         notes: &mut Vec<String>,
-        mut visit: impl FnMut(usize, usize, f64, u32) -> Result<()>,
+        mut missing: Option<&mut Vec<Gap>>,
+        mut visit: impl FnMut(Entry) -> Result<()>,
     ) -> Result<()> {
         let labels = match self.labels {
             Labels::None => "without labels",
@@ -59,9 +91,9 @@ impl Layout {
         if self.has_header {
             let header = table.take_header(false, notes)?;
             if header.cells().all(is_number) && table.hints.header.is_none() {
-                // Only the commands that read a graph have the option.
-                let remedy = if self.hollow { "; --no-header reads it as data" } else { "" };
-                notes.push(format!("line {} is read as a header{remedy}", header.line));
+                let line = header.line;
+                notes
+                    .push(format!("line {line} is read as a header; --no-header reads it as data"));
             }
         }
         let (mut numbers, mut row) = (table.numbers(), Row::default());
@@ -75,10 +107,17 @@ impl Layout {
                 return Err(wrong_width(&row, self.width));
             }
             for (j, &column) in self.columns.iter().enumerate() {
-                match row.get(column) {
-                    cell if i == j && self.hollow && is_missing(cell) => gaps += 1,
-                    "" => blanks += 1,
-                    cell => visit(i, j, numbers.read(cell, row.line)?, row.line)?,
+                let line = row.line;
+                match (row.get(column), &mut missing) {
+                    (cell, _) if i == j && self.hollow && is_missing(cell) => gaps += 1,
+                    (cell, Some(missing)) if is_missing(cell) => {
+                        missing.push(Gap { row: i, column: j, line, is_blank: cell.is_empty() });
+                    }
+                    ("", _) => blanks += 1,
+                    (cell, _) => {
+                        let value = numbers.read_complex(cell, line)?;
+                        visit(Entry { row: i, column: j, value, line })?;
+                    }
                 }
             }
         }
@@ -108,8 +147,11 @@ pub(crate) fn read(table: Table, mut layout: Layout, notes: &mut Vec<String>) ->
     let mut listing = Listing::default();
     (listing.vertices, listing.mirrored) = (layout.size(), true);
     listing.names = Some(names.clone()).filter(|names| !names.is_empty());
-    layout.for_each(table, notes, |row, column, value, line| {
-        listing.push_entry(row, column, value, line);
+    layout.for_each(table, notes, None, |Entry { row, column, value, line }| {
+        if value.im != 0.0 && row != column {
+            return Err(complex_weight(row, column, line));
+        }
+        listing.push_entry(row, column, value.re, line);
         Ok(())
     })?;
     Ok(listing)

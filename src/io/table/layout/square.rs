@@ -29,7 +29,10 @@ impl Layout {
         let layout = |columns: Vec<usize>, has_header, names: &[&str], labels| {
             let names = names.iter().map(|&name| name.to_owned()).collect();
             let (rows, hollow) = (columns.len(), false);
-            (rows > 0).then_some(Self { columns, rows, width, has_header, names, labels, hollow })
+            let labelled_by = (rows < width).then_some(labelled_by);
+            let layout =
+                Self { columns, rows, width, has_header, names, labels, hollow, labelled_by };
+            (rows > 0).then_some(layout)
         };
         let may_have_header = table.hints.header.unwrap_or_else(|| !lacks_diagonal(table));
         let matched = may_have_header.then(|| match_labels(table, &top, &left[1..], labelled_by));
