@@ -85,7 +85,9 @@ class Graph:
 @final
 class Matrix:
     @staticmethod
-    def dense(shape: tuple[int, int], values: NDArray[np.float64], complex: bool) -> Matrix: ...
+    def dense(
+        shape: tuple[int, int], values: NDArray[np.float64], complex: bool, labels: list[list[str]]
+    ) -> Matrix: ...
     @staticmethod
     def sparse(
         shape: tuple[int, int],
@@ -95,7 +97,7 @@ class Matrix:
         complex: bool,
     ) -> Matrix: ...
     @staticmethod
-    def read(path: _Path) -> tuple[Matrix, list[str]]: ...
+    def file(path: _Path) -> Matrix: ...
 
 @final
 class Report:
@@ -117,7 +119,7 @@ def select(
 def nearest(
     name: str, matrices: dict[str, Matrix], options: _Options
 ) -> tuple[
-    str, list[str], tuple[float, float] | None, _Packed | None, list[_Packed] | None, _Packed | None
+    str, list[str], tuple[float, float] | None, _Packed | None, list[_Packed] | None, _Packed | None, list[int]
 ]: ...
 def solve(
     function: _Function, description: _Options, options: _Options

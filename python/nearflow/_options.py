@@ -56,7 +56,7 @@ class SolverOptions(TypedDict, total=False):
 class MatrixOptions(SolverOptions, total=False):
     """The keywords of the problems on a matrix, beside those of `SolverOptions`.
 
-    Each matrix is an array, a sparse matrix, a DataFrame or a path. Frames are aligned by labels.
+    Each matrix is an array, a sparse matrix, a DataFrame or a path. Labels are aligned.
 
     Attributes
     ----------
@@ -71,6 +71,8 @@ class MatrixOptions(SolverOptions, total=False):
         Entries that change together. In a matrix, those with the same number, and 0 for fixed.
     entry_weights : matrix
         The size of a change Δ is the Frobenius norm of ``entry_weights * Δ``.
+    header, no_header : bool
+        Whether the first row of a file's table is a header. By default its cells and shape decide.
     """
 
     changes: Literal["real", "complex"] | None
@@ -79,6 +81,8 @@ class MatrixOptions(SolverOptions, total=False):
     fixed: Any
     structure: Any
     entry_weights: Any
+    header: bool | None
+    no_header: bool | None
 
 
 class Options(SolverOptions, total=False):

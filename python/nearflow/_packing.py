@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from . import _core
-from ._graphs import is_frame
+from ._graphs import frame_values, is_frame
 
 # An array, a SciPy sparse matrix, a DataFrame or a path. Most are untyped.
 MatrixLike: TypeAlias = Any
@@ -28,6 +28,10 @@ class Kind(NamedTuple):
     columns: list[int] | None = None
 
 
+def is_path(given: MatrixLike) -> bool:
+    return isinstance(given, str | os.PathLike)
+
+
 def axis_of(index: Any) -> Axis:
     return list(index), list(index.names)
 
@@ -38,38 +42,19 @@ def kind_of(given: MatrixLike) -> Kind:
     return Kind(sparse_type=type(given).__name__ if sparse.issparse(given) else None)
 
 
-def is_reordering(labels: Any, others: Any) -> bool:
-    """Whether two pandas indices hold the same labels, each once."""
-    return bool(labels.is_unique and len(labels) == len(others) and labels.isin(others).all())
-
-
-def aligned(given: MatrixLike, what: str, index: Any, columns: Any) -> MatrixLike:
-    """A frame in the order of these labels. Either may be None, and anything else passes."""
-    if not is_frame(given):
-        return given
-    for axis, wanted in enumerate([index, columns]):
-        own = given.axes[axis]
-        if wanted is None or own.equals(wanted):
-            continue
-        if not is_reordering(wanted, own):
-            side = ["rows", "columns"][axis]
-            raise ValueError(
-                f"the {side} of {what} must have the matrix's labels; or give an array"
-            )
-        given = given.reindex(wanted, axis=axis)
-    return given
-
-
-def to_core(given: MatrixLike, what: str) -> tuple[_core.Matrix, list[str]]:
-    """The library's form of a matrix, and the notes on reading it."""
-    if isinstance(given, str | os.PathLike):
-        return _core.Matrix.read(given)
+def to_core(given: MatrixLike, what: str) -> _core.Matrix:
+    """The library's form of a matrix. A frame's labels go with it as text."""
+    if is_path(given):
+        return _core.Matrix.file(given)
+    if is_frame(given):
+        labels = [[str(label) for label in axis] for axis in given.axes]
+        return _core.Matrix.dense(given.shape, *_flat(_numbers(frame_values(given), what)), labels)
     if not sparse.issparse(given):
         array = _numbers(given, what)
-        return _core.Matrix.dense(_shape(array, what), *_flat(array)), []
+        return _core.Matrix.dense(_shape(array, what), *_flat(array), [[], []])
     shape, listed = _shape(given, what), sparse.coo_array(given)
     rows, columns = (np.ascontiguousarray(side, np.uintp) for side in (listed.row, listed.col))
-    return _core.Matrix.sparse(shape, rows, columns, *_flat(_numbers(listed.data, what))), []
+    return _core.Matrix.sparse(shape, rows, columns, *_flat(_numbers(listed.data, what)))
 
 
 def unpack(packed: Packed) -> Any:

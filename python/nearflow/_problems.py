@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 from ._graphs import is_frame
 from ._options import MatrixOptions, check_keywords
-from ._packing import Kind, MatrixLike, aligned, axis_of, is_reordering, kind_of, to_core
+from ._packing import Kind, MatrixLike, axis_of, is_path, kind_of, to_core
 from ._solutions import Solution
 
 Time = Literal["continuous", "discrete"]
@@ -111,7 +111,7 @@ def uncontrollability(a: MatrixLike, b: MatrixLike, **options: Unpack[MatrixOpti
     >>> round(nearflow.uncontrollability([[1, 0], [0, 9]], [[0.01], [5]]).distance, 4)
     0.0085
     """
-    if not isinstance(b, str | os.PathLike) and np.ndim(b) == 1:
+    if not is_path(b) and np.ndim(b) == 1:
         b = b.to_frame() if hasattr(b, "to_frame") else np.reshape(b, (-1, 1))
     return _solve("uncontrollability", a, options, b=b)
 
@@ -123,48 +123,44 @@ def _solve(name: str, matrix: MatrixLike, options: Mapping[str, Any], **own: Any
     structure = options.get("structure")
     if isinstance(structure, str) and structure in _NAMED_STRUCTURES:
         names.remove("structure")
-    elif isinstance(structure, str) and not os.path.exists(structure):
+    elif isinstance(structure, str) and not _names_file(structure):
         raise ValueError(
             f"structure must be one of {_NAMED_STRUCTURES}, or a matrix, not {structure!r}"
         )
     given = {"matrix": matrix} | {
         name: options[name] for name in names if options.get(name) is not None
     }
-    kind = _align(given) if is_frame(matrix) else kind_of(matrix)
-    converted = {name: to_core(value, name) for name, value in given.items()}
-    matrices = {name: value for name, (value, _) in converted.items()}
-    text, notes, eigenvalue, witness, factors, basis = _core.nearest(name, matrices, options)
+    for keyword in ("header", "no_header"):
+        if options.get(keyword) and not any(map(is_path, given.values())):
+            raise ValueError(f"{keyword} applies only to a file")
+    matrices = {name: to_core(value, name) for name, value in given.items()}
+    text, notes, eigenvalue, witness, factors, basis, order = _core.nearest(name, matrices, options)
     return Solution._of(
         json.loads(text),
         eigenvalue=eigenvalue and complex(*eigenvalue),
-        notes=(*(note for _, read in converted.values() for note in read), *notes),
+        notes=tuple(notes),
         _witness=witness,
         _factors=factors and tuple(factors),
         _basis=basis,
-        _kind=tuple(Kind() if "input" in given else kind),
+        _kind=tuple(_kind_of_witness(given, order)),
     )
 
 
-def _align(given: dict[str, MatrixLike]) -> Kind:
-    """Brings every frame into the order of the matrix's rows. Returns the kind of the witness."""
-    frame, kind = given["matrix"], kind_of(given["matrix"])
-    if is_reordering(frame.index, frame.columns):
-        kind = kind._replace(columns=frame.index.get_indexer(frame.columns).tolist())
-        frame = given["matrix"] = frame.reindex(columns=frame.index)
-    index, columns = frame.index, frame.columns
-    for name, sides in {
-        "b": (index, None),
-        "input": (index, None),
-        "output": (None, columns),
-    }.items():
-        if name in given:
-            given[name] = aligned(given[name], name, *sides)
-    if "b" in given:
-        if not is_frame(given["b"]):
-            return Kind()
-        columns = columns.append(given["b"].columns)
-        kind = Kind(labels=(axis_of(index), axis_of(columns)))
-    for name in given.keys() & {"mask", "fixed", "entry_weights", "structure"}:
-        if "input" not in given:
-            given[name] = aligned(given[name], name, index, columns)
-    return kind
+def _names_file(path: str) -> bool:
+    """A path may end with a variable or a sheet, as in ``system.mat:G``."""
+    return os.path.exists(path) or os.path.isfile(path.rpartition(":")[0])
+
+
+def _kind_of_witness(given: Mapping[str, MatrixLike], order: list[int]) -> Kind:
+    """`order` says where each column of the matrix was given, if the library moved any."""
+    matrix = given["matrix"]
+    if "input" in given:
+        return Kind()
+    if not is_frame(matrix):
+        return kind_of(matrix)
+    if "b" not in given:
+        return kind_of(matrix)._replace(columns=np.argsort(order).tolist() or None)
+    if not is_frame(given["b"]):
+        return Kind()
+    columns = matrix.columns[order] if order else matrix.columns
+    return Kind(labels=(axis_of(matrix.index), axis_of(columns.append(given["b"].columns))))

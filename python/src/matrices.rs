@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use nearflow::Solver;
+use nearflow::io::MatrixReader;
 use nearflow::nalgebra::{Complex, DMatrix};
 use nearflow::nalgebra_sparse::{CooMatrix, CsrMatrix};
-use nearflow::options::{MatrixOptions, Ties};
+use nearflow::options::{MatrixOptions, Operand, Operands, Role, Ties};
 use nearflow::spectral;
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
@@ -19,12 +20,23 @@ use crate::{bad_input, job};
 /// the column of each. A dense one goes by columns.
 type Packed = ((usize, usize), bool, Vec<u8>, Option<Vec<u8>>);
 
-/// The JSON, the notes, the eigenvalue, the witness, its two factors, and the basis.
-type Outcome =
-    (String, Vec<String>, Option<(f64, f64)>, Option<Packed>, Option<[Packed; 2]>, Option<Packed>);
+/// The JSON, the notes, the eigenvalue, the witness, its two factors, the basis, and where each
+/// column of the matrix was given, if any moved.
+type Outcome = (
+    String,
+    Vec<String>,
+    Option<(f64, f64)>,
+    Option<Packed>,
+    Option<[Packed; 2]>,
+    Option<Packed>,
+    Vec<usize>,
+);
+
+/// Those of the rows and of the columns.
+type Labels = [Vec<String>; 2];
 
 #[pyclass(frozen, module = "nearflow._core")]
-pub struct Matrix(spectral::Matrix);
+pub struct Matrix(Operand);
 
 #[pymethods]
 impl Matrix {
@@ -35,12 +47,13 @@ impl Matrix {
         shape: (usize, usize),
         values: PyBuffer<f64>,
         complex: bool,
+        labels: Labels,
     ) -> PyResult<Self> {
         let entries = numbers(&values.to_vec(py)?, complex);
         if shape.0.checked_mul(shape.1) != Some(entries.len()) {
             return Err(bad_input("the entries do not fill the shape"));
         }
-        Ok(Self((&DMatrix::from_vec(shape.0, shape.1, entries)).into()))
+        Ok(Self(Operand::Matrix((&DMatrix::from_vec(shape.0, shape.1, entries)).into(), labels)))
     }
 
     #[staticmethod]
@@ -64,16 +77,13 @@ impl Matrix {
             columns.to_vec(py)?,
             entries,
         );
-        Ok(Self((&CsrMatrix::from(&listed.map_err(bad_input)?)).into()))
+        let matrix = CsrMatrix::from(&listed.map_err(bad_input)?);
+        Ok(Self(Operand::Matrix((&matrix).into(), Labels::default())))
     }
 
     #[staticmethod]
-    fn read(py: Python<'_>, path: PathBuf) -> PyResult<(Self, Vec<String>)> {
-        job::run(py, Some(1), move |_| {
-            let reading = nearflow::options::read_matrix(&path).map_err(bad_input)?;
-            let notes = reading.notes().to_vec();
-            Ok((Self(reading.into_value()), notes))
-        })
+    fn file(path: PathBuf) -> Self {
+        Self(Operand::File(path))
     }
 }
 
@@ -117,27 +127,37 @@ pub fn nearest(
     matrices: HashMap<String, Bound<'_, Matrix>>,
     options: Options<'_>,
 ) -> PyResult<Outcome> {
-    let given = |name: &str| matrices.get(name).map(|matrix| matrix.get().0.clone());
+    let mut given: HashMap<_, _> =
+        matrices.into_iter().map(|(name, matrix)| (name, matrix.get().0.clone())).collect();
     let mut structure = MatrixOptions::default();
     structure.changes = options.choice("changes")?;
     structure.pattern = options.flag("pattern")?;
     structure.nonnegative = options.flag("nonnegative")?;
-    structure.mask = given("mask");
-    structure.fixed = given("fixed");
-    structure.entry_weights = given("entry_weights");
-    structure.input = given("input");
-    structure.output = given("output");
-    structure.structure = match given("structure") {
-        Some(groups) => Some(Ties::Groups(groups)),
-        None => options.text("structure")?.as_deref().and_then(Ties::named),
-    };
+    if !given.contains_key("structure") {
+        structure.structure = options.text("structure")?.as_deref().and_then(Ties::named);
+    }
     let time = options.choice("time")?.unwrap_or_default();
     let (margin, floor) =
         (options.number("margin")?.unwrap_or(0.0), options.number("floor")?.unwrap_or(0.0));
-    let (matrix, second) =
-        (given("matrix").ok_or_else(|| bad_input("the matrix is missing"))?, given("b"));
+    let first = given.remove("matrix").ok_or_else(|| bad_input("the matrix is missing"))?;
+    let reader = MatrixReader::new().header(options.header()?).square(name != "singularity");
+    let reader = if name == "correlation" { reader.correlations() } else { reader };
     let solver = Solver::from(options.settings()?);
     job::run(py, options.threads()?, move |cancel| {
+        let mut operands = Operands::new(first, reader).map_err(bad_input)?;
+        let matrix = operands.matrix().clone();
+        let mut take = |name: &str, role| {
+            given.remove(name).map(|x| operands.add(name, role, x)).transpose().map_err(bad_input)
+        };
+        let second = take("b", Role::Beside)?;
+        structure.input = take("input", Role::Input)?;
+        structure.output = take("output", Role::Output)?;
+        structure.mask = take("mask", Role::Entries)?;
+        structure.fixed = take("fixed", Role::Entries)?;
+        structure.entry_weights = take("entry_weights", Role::Entries)?;
+        if let Some(groups) = take("structure", Role::Entries)? {
+            structure.structure = Some(Ties::Groups(groups));
+        }
         let problem = match (name.as_str(), second) {
             ("correlation", _) => structure.correlation(&matrix, floor),
             ("instability", _) => structure.instability(&matrix, time),
@@ -154,8 +174,8 @@ pub fn nearest(
             problem.changed(&found)
         };
         let factors = witness.as_ref().and_then(spectral::Matrix::factors);
-        let (notes, eigenvalue) =
-            (problem.notes(&found), problem.eigenvalue(&found).map(|z| (z.re, z.im)));
+        let notes = [operands.notes(), &problem.notes(&found)].concat();
+        let eigenvalue = problem.eigenvalue(&found).map(|z| (z.re, z.im));
         let basis = problem.basis(&found).filter(|_| name == "stabilize");
         found.witness = None;
         found.certificate = None;
@@ -167,6 +187,7 @@ pub fn nearest(
             witness.as_ref().map(packed_matrix),
             factors,
             basis.as_ref().map(packed_dense),
+            operands.column_order().to_vec(),
         ))
     })
 }

@@ -99,15 +99,18 @@ impl<'py> Options<'py> {
         changes.apply(base).map_err(bad_input)
     }
 
+    pub fn header(&self) -> PyResult<Option<bool>> {
+        match (self.get("header", "True or False")?, self.flag("no_header")?) {
+            (Some(true), true) => Err(bad_input("give header or no_header, not both")),
+            (_, true) => Ok(Some(false)),
+            (header, false) => Ok(header),
+        }
+    }
+
     pub fn reader(&self) -> PyResult<Reader> {
-        let header = match (self.get("header", "True or False")?, self.flag("no_header")?) {
-            (Some(true), true) => return Err(bad_input("give header or no_header, not both")),
-            (_, true) => Some(false),
-            (header, false) => header,
-        };
         Ok(Reader::new()
             .format(self.parsed("format")?)
-            .header(header)
+            .header(self.header()?)
             .merge(self.parsed("merge")?)
             .negative(self.parsed("negative")?.unwrap_or_default())
             .missing(self.parsed("missing")?.unwrap_or_default())

@@ -1,6 +1,7 @@
 use std::path::Path;
 
-use nalgebra::DMatrix;
+use nalgebra::{Complex, DMatrix};
+use nalgebra_sparse::CsrMatrix;
 
 use crate::io;
 use crate::problems::Nearness;
@@ -11,11 +12,13 @@ use crate::targets::{Singular, Stable, Time, Uncontrollable, Unstable};
 /// Reads a matrix of any shape for a problem, with the notes on reading it. It is sparse only if it
 /// has over a million entries and three quarters of them are 0, and so then is its witness.
 pub fn read_matrix(path: impl AsRef<Path>) -> Result<io::Reading<Matrix>, io::Error> {
-    Ok(io::read_sparse_matrix(path)?.map(|sparse| {
-        let entries = sparse.nrows().saturating_mul(sparse.ncols());
-        let is_dense = entries <= (4 * sparse.nnz()).max(1_000_000);
-        if is_dense { Matrix::from(&DMatrix::from(&sparse)) } else { Matrix::from(&sparse) }
-    }))
+    Ok(io::read_sparse_matrix(path)?.map(|sparse| stored(&sparse)))
+}
+
+pub(super) fn stored(sparse: &CsrMatrix<Complex<f64>>) -> Matrix {
+    let entries = sparse.nrows().saturating_mul(sparse.ncols());
+    let is_dense = entries <= (4 * sparse.nnz()).max(1_000_000);
+    if is_dense { Matrix::from(&DMatrix::from(sparse)) } else { Matrix::from(sparse) }
 }
 
 /// The entries that change together.

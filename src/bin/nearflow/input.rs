@@ -20,12 +20,8 @@ pub struct Input {
     #[arg(long, help_heading = "Input", ignore_case = true)]
     #[arg(value_parser = named::<Format>(Format::ALL.iter().map(|format| format.name())))]
     pub format: Option<Format>,
-    /// The first row of the table is a header [default: its cells decide]
-    #[arg(long, help_heading = "Input")]
-    header: bool,
-    /// The first row of the table is data
-    #[arg(long, help_heading = "Input", conflicts_with = "header")]
-    no_header: bool,
+    #[command(flatten)]
+    header: Header,
     /// Combine the weights of a pair that is listed more than once
     #[arg(long, help_heading = "Input", value_name = "HOW")]
     #[arg(value_parser = named::<Merge>(["sum", "mean", "max"]))]
@@ -39,6 +35,22 @@ pub struct Input {
     pub largest_component: bool,
     #[command(flatten)]
     pub points: PointOptions,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct Header {
+    /// The first row of the table is a header [default: its cells decide]
+    #[arg(long, help_heading = "Input")]
+    header: bool,
+    /// The first row of the table is data
+    #[arg(long, help_heading = "Input", conflicts_with = "header")]
+    no_header: bool,
+}
+
+impl Header {
+    pub fn given(&self) -> Option<bool> {
+        (self.header || self.no_header).then_some(self.header)
+    }
 }
 
 /// A graph, and how it came from its file.
@@ -67,7 +79,7 @@ where
 impl Input {
     /// Reads the graph, and prints the notes unless `quiet`.
     pub fn read(&self, quiet: bool) -> Result<Loaded> {
-        let reader = Reader::new().header((self.header || self.no_header).then_some(self.header));
+        let reader = Reader::new().header(self.header.given());
         let loaded = if self.points.are_given() {
             self.points.read(&self.file, reader, self.largest_component)?
         } else {

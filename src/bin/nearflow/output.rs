@@ -40,8 +40,19 @@ impl Output {
         if self.json { print_json(value) } else { print(text().as_bytes()) }
     }
 
-    /// Refuses, before the solve, a `--witness` that cannot be written or would replace an input.
+    /// As [`check_witness_path`](Self::check_witness_path), for a witness that is always text.
     pub fn check_witness<'a>(
+        self,
+        path: Option<&Path>,
+        inputs: impl IntoIterator<Item = &'a Path>,
+    ) -> Result<()> {
+        self.check_witness_path(path, inputs)?;
+        self.notes(path.and_then(output_note).as_slice());
+        Ok(())
+    }
+
+    /// Refuses, before the solve, a `--witness` that cannot be written or would replace an input.
+    pub fn check_witness_path<'a>(
         self,
         path: Option<&Path>,
         inputs: impl IntoIterator<Item = &'a Path>,
@@ -51,9 +62,7 @@ impl Output {
             let cause = "--json and --witness both want standard output; give the witness a file";
             return Err(Failure::bad_input(cause));
         }
-        check_output(path, inputs)?;
-        self.notes(output_note(path).as_slice());
-        Ok(())
+        Ok(check_output(path, inputs)?)
     }
 
     /// Writes the witness to `path`, if there are both, and then prints the result. A witness on
@@ -84,7 +93,7 @@ impl Output {
     }
 }
 
-fn is_standard_output(path: &Path) -> bool {
+pub fn is_standard_output(path: &Path) -> bool {
     path == "-" || path == "/dev/stdout"
 }
 

@@ -5,18 +5,20 @@ mod structure;
 
 use std::path::PathBuf;
 
+use nearflow::io::MatrixReader;
 use nearflow::targets::Time;
 
 use crate::choice::one_of;
 use crate::exit::Result;
-use run::Common;
+use run::{Common, Files};
 use structure::Through;
 
 const TIMES: &[(&str, &str)] = &[
     ("continuous", "Stable eigenvalues have a negative real part"),
     ("discrete", "Stable eigenvalues lie in the unit disc"),
 ];
-const FILE: &str = "Matrix Market, a text table, .npy, .npz, .mat or .xlsx; - for standard input";
+const FILE: &str =
+    "Matrix Market, a text table, .npy, .npz, .mat, Octave's text or .xlsx; - for standard input";
 
 #[derive(Debug, clap::Args)]
 pub struct Instability {
@@ -33,7 +35,8 @@ pub struct Instability {
 
 impl Instability {
     pub fn run(self) -> Result {
-        let run = self.common.begin(&[&self.file], Some(&self.through), None)?;
+        let files = Files { through: Some(&self.through), ..Files::new(&self.file) };
+        let run = self.common.begin(files, MatrixReader::new().square(true))?;
         let problem = run.options.instability(&run.matrices[0], self.time)?;
         run.solve(&problem, "the least complex change in the free rows and columns")
     }
@@ -51,7 +54,8 @@ pub struct Singularity {
 
 impl Singularity {
     pub fn run(self) -> Result {
-        let run = self.common.begin(&[&self.file], Some(&self.through), None)?;
+        let files = Files { through: Some(&self.through), ..Files::new(&self.file) };
+        let run = self.common.begin(files, MatrixReader::new())?;
         let (rows, columns) = run.matrices[0].shape();
         let problem = run.options.singularity(&run.matrices[0])?;
         let square = "the least complex change in the free rows and columns";
@@ -71,7 +75,8 @@ pub struct Uncontrollability {
 
 impl Uncontrollability {
     pub fn run(self) -> Result {
-        let run = self.common.begin(&[&self.a, &self.b], None, None)?;
+        let files = Files { beside: Some(&self.b), ..Files::new(&self.a) };
+        let run = self.common.begin(files, MatrixReader::new().square(true))?;
         let problem = run.options.uncontrollability(&run.matrices[0], &run.matrices[1])?;
         run.solve(&problem, "the least singular value of [A - zI, B]")
     }
@@ -107,8 +112,9 @@ pub struct Stabilize {
 
 impl Stabilize {
     pub fn run(self) -> Result {
-        let mut run =
-            self.common.begin(&[&self.file], Some(&self.through), self.certificate.as_deref())?;
+        let (through, certificate) = (Some(&self.through), self.certificate.as_deref());
+        let files = Files { through, certificate, ..Files::new(&self.file) };
+        let mut run = self.common.begin(files, MatrixReader::new().square(true))?;
         run.options.nonnegative = self.nonnegative;
         let problem = run.options.stabilize(&run.matrices[0], self.time, self.margin)?;
         run.solve(&problem, "the way to a stable matrix from the input's Schur basis")
@@ -134,7 +140,8 @@ pub struct Correlation {
 
 impl Correlation {
     pub fn run(self) -> Result {
-        let mut run = self.common.begin(&[&self.file], None, None)?;
+        let mut run =
+            self.common.begin(Files::new(&self.file), MatrixReader::new().correlations())?;
         run.keeps_labels = true;
         let problem = run.options.correlation(&run.matrices[0], self.floor)?;
         run.solve(&problem, "the length of the eigenvalues' shortfall")

@@ -1,20 +1,21 @@
 //! What every matrix subcommand does: read, solve, write and print.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use nearflow::io::{
-    Reading, check_output, write_labelled_matrix, write_matrix, write_sparse_matrix,
+    MatrixReader, check_output, is_same_output, output_note, write_labelled_matrix, write_matrix,
+    write_sparse_matrix,
 };
 use nearflow::nalgebra::{Complex, DMatrix};
-use nearflow::options::{MatrixOptions, read_matrix};
+use nearflow::options::{MatrixOptions, Operand, Operands, Role};
 use nearflow::spectral::Matrix;
 use nearflow::{Nearness, Solution, Solver};
 use serde::Serialize;
 
 use super::structure::{StructureOptions, Through};
 use crate::exit::{Failure, Result};
-use crate::output::Output;
+use crate::input::Header;
+use crate::output::{Output, is_standard_output};
 use crate::solver::SolverOptions;
 use crate::summary;
 use crate::table::{columns, number, row};
@@ -22,15 +23,31 @@ use crate::watch::watched;
 
 #[derive(Debug, clap::Args)]
 pub struct Common {
-    /// Write the changed matrix: Matrix Market for .mtx, complex entries or a large sparse matrix, else a table
+    /// Write the changed matrix: NumPy's array for .npy; Matrix Market for .mtx, complex entries or a large sparse matrix; else a table
     #[arg(long, value_name = "OUT")]
     witness: Option<PathBuf>,
+    #[command(flatten)]
+    header: Header,
     #[command(flatten)]
     structure: StructureOptions,
     #[command(flatten)]
     solver: SolverOptions,
     #[command(flatten)]
     printing: Output,
+}
+
+/// The files that a subcommand has beside the common ones.
+pub struct Files<'a> {
+    pub matrix: &'a Path,
+    pub beside: Option<&'a Path>,
+    pub through: Option<&'a Through>,
+    pub certificate: Option<&'a Path>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(matrix: &'a Path) -> Self {
+        Self { matrix, beside: None, through: None, certificate: None }
+    }
 }
 
 /// A subcommand whose files are read.
@@ -54,58 +71,51 @@ struct Record<'a> {
 }
 
 impl Common {
-    pub fn begin<'a>(
-        &'a self,
-        files: &[&Path],
-        through: Option<&Through>,
-        certificate: Option<&'a Path>,
-    ) -> Result<Run<'a>> {
-        let inputs: Vec<&Path> = files
-            .iter()
-            .copied()
-            .chain(self.structure.files(through))
-            .chain(self.solver.settings.as_deref())
-            .collect();
-        if inputs.iter().filter(|&&path| path == "-").count() > 1 {
-            return Err(Failure::bad_input("only one input can come from standard input"));
-        }
-        self.printing.check_witness(self.witness.as_deref(), inputs.iter().copied())?;
-        if let Some(path) = certificate {
-            if path == "-" || Some(path) == self.witness.as_deref() {
-                return Err(Failure::bad_input("--certificate needs a file of its own"));
-            }
-            check_output(path, inputs.iter().copied().chain(self.witness.as_deref()))?;
-        }
+    /// `reader` says what the problem needs of its matrix.
+    pub fn begin<'a>(&'a self, files: Files<'a>, reader: MatrixReader) -> Result<Run<'a>> {
+        self.check(&files)?;
         let solver = self.solver.build()?;
-        let first = self.read(files[0], &[])?;
-        let labels = first.labels().to_vec();
-        let read = |path: &Path| self.read(path, &labels).map(Reading::into_value);
-        let others = files[1..].iter().map(|path| read(path));
-        let matrices = [Ok(first.into_value())].into_iter().chain(others).collect::<Result<_>>()?;
-        let options = self.structure.read(through, read)?;
+        let first = Operand::File(files.matrix.into());
+        let mut operands = Operands::new(first, reader.header(self.header.given()))?;
+        let mut matrices = vec![operands.matrix().clone()];
+        self.printing.notes(operands.notes());
+        let mut read = |name: &str, role, path: &Path| {
+            let printed = operands.notes().len();
+            let matrix = operands.add(name, role, Operand::File(path.into()));
+            self.printing.notes(&operands.notes()[printed..]);
+            Ok(matrix?)
+        };
+        matrices.extend(files.beside.map(|path| read("B", Role::Beside, path)).transpose()?);
+        let options = self.structure.read(files.through, read)?;
         Ok(Run {
             common: self,
             solver,
-            certificate,
-            labels,
+            certificate: files.certificate,
+            labels: operands.labels().to_vec(),
             keeps_labels: false,
             matrices,
             options,
         })
     }
 
-    /// Matrices are matched by position, so it is an error if one has these labels in another order.
-    fn read(&self, path: &Path, labels: &[String]) -> Result<Reading<Matrix>> {
-        let reading = read_matrix(path)?;
-        self.printing.notes(reading.notes());
-        let [ours, theirs] = [labels, reading.labels()].map(BTreeSet::from_iter);
-        if ours == theirs && labels != reading.labels() {
-            return Err(Failure::bad_input(format!(
-                "{} has the matrix's labels in another order; sort both alike",
-                path.display()
-            )));
+    /// Refuses, before the solve, files that are in each other's way.
+    fn check(&self, files: &Files) -> Result<()> {
+        let inputs: Vec<&Path> =
+            [Some(files.matrix), files.beside, self.solver.settings.as_deref()]
+                .into_iter()
+                .flatten()
+                .chain(self.structure.files(files.through))
+                .collect();
+        if inputs.iter().filter(|&&path| path == "-").count() > 1 {
+            return Err(Failure::bad_input("only one input can come from standard input"));
         }
-        Ok(reading)
+        let witness = self.witness.as_deref();
+        self.printing.check_witness_path(witness, inputs.iter().copied())?;
+        let Some(path) = files.certificate else { return Ok(()) };
+        if is_standard_output(path) || witness.is_some_and(|other| is_same_output(path, other)) {
+            return Err(Failure::bad_input("--certificate needs a file of its own"));
+        }
+        Ok(check_output(path, inputs)?)
     }
 }
 
@@ -146,9 +156,19 @@ impl Run<'_> {
         let print = || output.print(&Record { solution: &solution, eigenvalue }, describe);
         let outcome = output.deliver(self.common.witness.as_deref(), &solution, write, print)?;
         if let Some((path, basis)) = self.certificate.zip(problem.basis(&found)) {
+            note_format("certificate", path, true, output);
             write_matrix(path, &basis)?;
         }
         Ok(outcome)
+    }
+}
+
+/// Says so if a file is not in the format that its name promises.
+fn note_format(what: &str, path: &Path, is_dense: bool, output: Output) {
+    let name = path.to_string_lossy().to_ascii_lowercase();
+    let is_npy = is_dense && name.trim_end_matches(".gz").ends_with(".npy");
+    if let Some(note) = output_note(path).filter(|_| !is_npy) {
+        output.note(note.replace("witness", what));
     }
 }
 
@@ -159,6 +179,7 @@ fn write_witness(
     output: Output,
 ) -> std::result::Result<(), nearflow::io::Error> {
     let (rows, columns) = witness.shape();
+    note_format("witness", path, !witness.is_sparse() || witness.factors().is_some(), output);
     if let Some([left, right]) = witness.factors() {
         let entry = |i: usize, j: usize| if i < rows { left[(i, j)] } else { right[(i - rows, j)] };
         let stacked: DMatrix<Complex<f64>> = DMatrix::from_fn(rows + columns, left.ncols(), entry);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use nearflow::options::{MatrixOptions, Ties};
+use nearflow::options::{MatrixOptions, Role, Ties};
 use nearflow::problems::Changes;
 use nearflow::spectral::Matrix;
 
@@ -63,15 +63,21 @@ impl StructureOptions {
     pub fn read(
         &self,
         through: Option<&Through>,
-        read: impl Fn(&Path) -> Result<Matrix>,
+        mut read: impl FnMut(&str, Role, &Path) -> Result<Matrix>,
     ) -> Result<MatrixOptions> {
-        let optional = |path: &Option<PathBuf>| path.as_deref().map(&read).transpose();
+        let mut optional = |name, role, path: &Option<PathBuf>| {
+            path.as_deref().map(|path| read(name, role, path)).transpose()
+        };
         let mut options = MatrixOptions::default();
         options.changes = self.changes;
         options.pattern = self.pattern;
-        options.mask = optional(&self.mask)?;
-        options.fixed = optional(&self.fixed)?;
-        options.entry_weights = optional(&self.entry_weights)?;
+        if let Some(through) = through {
+            options.input = optional("--input", Role::Input, &through.input)?;
+            options.output = optional("--output", Role::Output, &through.output)?;
+        }
+        options.mask = optional("--mask", Role::Entries, &self.mask)?;
+        options.fixed = optional("--fixed", Role::Entries, &self.fixed)?;
+        options.entry_weights = optional("--entry-weights", Role::Entries, &self.entry_weights)?;
         options.structure = match self.groups() {
             Some(word) if word != "-" && word.extension().is_none() && !word.exists() => {
                 let word = word.display();
@@ -79,13 +85,9 @@ impl StructureOptions {
                     "--structure must be symmetric, toeplitz, hankel or a file, not {word}"
                 )));
             }
-            Some(path) => Some(Ties::Groups(read(path)?)),
+            Some(path) => Some(Ties::Groups(read("--structure", Role::Entries, path)?)),
             None => self.ties(),
         };
-        if let Some(through) = through {
-            options.input = optional(&through.input)?;
-            options.output = optional(&through.output)?;
-        }
         Ok(options)
     }
 }
