@@ -53,6 +53,10 @@ fn matlab(variables: &[Vec<u8>]) -> Vec<u8> {
 }
 
 fn workbook(rows: &str) -> Vec<u8> {
+    workbook_with("", rows)
+}
+
+fn workbook_with(settings: &str, rows: &str) -> Vec<u8> {
     let link = |id, kind| format!("<Relationship Id='{id}' Type='x/{kind}' Target='{id}.xml'/>");
     let links = [("a", "worksheet"), ("b", "worksheet"), ("t", "sharedStrings"), ("y", "styles")];
     let sheets = "<sheet name='Old' r:id='a' state='hidden'/><sheet name='New' r:id='b'/>";
@@ -61,7 +65,7 @@ fn workbook(rows: &str) -> Vec<u8> {
     let styles = "<numFmt numFmtId='164' formatCode='0.0&quot; days&quot;'/>\
         <cellXfs><xf numFmtId='164'/><xf numFmtId='14'/></cellXfs>";
     zip(&[
-        ("xl/workbook.xml", format!("<workbook>{sheets}</workbook>")),
+        ("xl/workbook.xml", format!("<workbook>{sheets}{settings}</workbook>")),
         ("xl/_rels/workbook.xml.rels", links.map(|(id, kind)| link(id, kind)).concat()),
         ("xl/t.xml", format!("<sst>{strings}</sst>")),
         ("xl/y.xml", format!("<styleSheet>{styles}</styleSheet>")),
@@ -194,4 +198,85 @@ fn a_cut_or_altered_file_is_refused() {
     let mut altered = saved("graph.npz");
     altered[200] ^= 1;
     assert_says(refusal(altered), &["damaged"]);
+}
+
+#[test]
+fn formulas_that_were_never_computed_are_refused() {
+    let folder = Folder::new();
+    let read = |settings, result| {
+        let rows = format!("<row><c><v>0</v></c><c><f>A1*2</f><v>{result}</v></c></row>");
+        matrix(folder.file("book", workbook_with(settings, &rows)))
+    };
+    let uncomputed = "<calcPr fullCalcOnLoad='1'/>";
+    assert_says(read(uncomputed, "0").unwrap_err(), &["line 1", "never computed", "recalculate"]);
+    assert_eq!(read(uncomputed, "2"), Ok(dmatrix![0.0, 2.0]));
+    assert_eq!(read("<calcPr/>", "0"), Ok(dmatrix![0.0, 0.0]));
+}
+
+#[test]
+fn a_cover_sheet_is_named_with_the_other_sheets() {
+    let (folder, title) = (Folder::new(), "<row><c t='s'><v>0</v></c></row>");
+    for cover in [title.to_owned(), format!("{title}<row><c><v>2024</v></c></row>")] {
+        let path = folder.file("book", workbook(&cover));
+        assert_says(matrix(&path).unwrap_err(), &["sheet \"New\"", "FILE:Old"]);
+        assert_says(read_graph(&path).unwrap_err(), &["sheet \"New\"", "FILE:Old"]);
+    }
+    assert_eq!(matrix(folder.path("book:New")), Ok(dmatrix![2024.0]));
+}
+
+#[test]
+fn compressed_entries_without_a_layout_get_a_note() {
+    let whole = |values: &[i64]| {
+        npy(
+            "<i8",
+            false,
+            &format!("{},", values.len()),
+            values.iter().flat_map(|x| x.to_le_bytes()),
+        )
+    };
+    let folder = Folder::new();
+    for (shape, expected, said) in [
+        ([2, 2], dmatrix![0.0, 5.0; 0.0, 0.0], "transposes"),
+        ([3, 2], dmatrix![0.0, 0.0; 5.0, 0.0; 0.0, 0.0], "columns (CSC)"),
+    ] {
+        let arrays = [
+            ("shape.npy", whole(&shape)),
+            ("data.npy", whole(&[5])),
+            ("indices.npy", whole(&[1])),
+            ("indptr.npy", whole(&[0, 1, 1])),
+        ];
+        let path = folder.file("a.npz", zip(&arrays));
+        assert_eq!(matrix(&path), Ok(expected));
+        assert_says(read_sparse_matrix(&path).unwrap().notes().join(""), &["does not say", said]);
+        assert_eq!(variable_names(&path), Ok(Vec::new()));
+    }
+}
+
+#[test]
+fn variables_are_listed_and_read_by_name_or_by_shape() {
+    let folder = Folder::new();
+    let in_matlab = [
+        variable("A", 6, [2, 2], &[integers(&[1, 3, 2, 4])]),
+        variable("B", 6, [2, 3], &[integers(&[1, 2, 3, 4, 5, 6])]),
+        variable("dt", 6, [1, 1], &[integers(&[2])]),
+    ];
+    let in_numpy = [
+        ("A.npy", npy_of("2, 2", &[1.0, 2.0, 3.0, 4.0])),
+        ("B.npy", npy_of("2, 3", &[1.0, 3.0, 5.0, 2.0, 4.0, 6.0])),
+        ("dt.npy", npy_of("", &[2.0])),
+    ];
+    let code = "A = [1 2; 3 4];\nB = [1 3 5; 2 4 6]; dt = 2;\n";
+    for content in [matlab(&in_matlab), zip(&in_numpy), code.into()] {
+        let path = folder.file("system", content);
+        let read =
+            |reader: MatrixReader| Ok(DMatrix::from(reader.read(&path)?.value()).map(|x| x.re));
+        assert_eq!(variable_names(&path).unwrap(), ["A", "B", "dt"]);
+        assert_eq!(read(MatrixReader::new().variable("dt")), Ok::<_, Error>(dmatrix![2.0]));
+        assert_eq!(read(MatrixReader::new().square(true)), Ok(dmatrix![1.0, 2.0; 3.0, 4.0]));
+        assert_says(read(MatrixReader::new().variable("Ts")).unwrap_err(), &["nothing named"]);
+        let both = MatrixReader::new().variable("A").read(folder.path("system:B"));
+        assert_says(both.unwrap_err(), &["names \"B\", not \"A\""]);
+    }
+    assert_eq!(variable_names(folder.path("system:B")), Ok(Vec::new()));
+    assert_eq!(variable_names(folder.file("table", CSV)), Ok(Vec::new()));
 }

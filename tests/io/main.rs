@@ -9,6 +9,8 @@ mod formats;
 mod headers;
 mod limits;
 mod matrices;
+mod matrix_reader;
+mod octave;
 mod output;
 mod points;
 mod properties;
@@ -16,4 +18,5 @@ mod rules;
 mod samples;
 #[cfg(feature = "cli")]
 mod saved;
+mod spellings;
 mod tables;

@@ -12,12 +12,14 @@ use crate::io::table::join_parts;
 use crate::io::text::Lines;
 use crate::io::text::number::{Numbers, complex_value, is_number};
 
+/// Commands with which scripts begin.
+const PREAMBLE: [&str; 4] = ["clear", "clc", "close", "format"];
+
 /// The variables, if the text is such code.
 pub(super) fn variables(text: &str, notes: &mut Vec<String>) -> Option<Result<Vec<Part>>> {
     let lines = || Lines::new(text).map(|(_, line)| line);
     let first = lines().next()?;
-    let assigns_matrix = |line| assignment(line).is_some_and(|(_, value)| value.starts_with('['));
-    if (assignment(first).is_some() && lines().any(assigns_matrix)) || is_bracketed(text, first) {
+    if assigns_matrix(text) || is_bracketed(text, first) {
         return Some(Parser::default().run(text, notes));
     }
     // Without brackets the text may be a table, whose cells are numbers between the semicolons.
@@ -38,26 +40,40 @@ fn assignment(text: &str) -> Option<(&str, &str)> {
     name.starts_with(|x: char| x.is_ascii_alphabetic()).then_some((name, value))
 }
 
+/// A table's title may be `range = [0, 1]`, but the table does not end as code does.
+fn assigns_matrix(text: &str) -> bool {
+    const FIRST_LINES: usize = 100;
+    let code = || Lines::new(text).map(|(_, line)| without_comment(line));
+    let mut pairs = code().zip(code().skip(1).chain([""])).take(FIRST_LINES);
+    let assigns = |(line, next): (&str, &str)| {
+        let opens =
+            |value: &str| value.contains('[') || (value.is_empty() && next.starts_with('['));
+        line.split(';').any(|part| assignment(part.trim_start()).is_some_and(|x| opens(x.1)))
+    };
+    pairs.any(assigns)
+        && (code().last().is_some_and(|last| last.contains([']', '=']))
+            || text.matches('[').count() > text.matches(']').count())
+}
+
 /// An edge list may have names such as `[1]`, but its first bracket does not enclose the rest.
 fn is_bracketed(text: &str, first: &str) -> bool {
     if !first.starts_with('[') {
         return false;
     }
+    let inner = without_comment(first).trim_start_matches('[').split(']').next().unwrap_or("");
+    let is_entry = |word| complex_value(word).is_some() || word == "...";
+    let rows = || inner.split(';').map(words);
+    if rows().count() > 1 && rows().any(|row| row.filter(|word| is_entry(word)).count() > 1) {
+        return true;
+    }
     let mut code = Lines::new(text).flat_map(|(_, line)| without_comment(line).chars());
     let mut depth = 0usize;
-    let closes = |letter: &char| {
-        depth = (depth + usize::from(*letter == '[')).saturating_sub(usize::from(*letter == ']'));
+    code.find(|&letter| {
+        depth = (depth + usize::from(letter == '[')).saturating_sub(usize::from(letter == ']'));
         depth == 0
-    };
-    let start = first.trim_start_matches(['[', ' ', '\t']);
-    let first_word = words(start.split([';', ']']).next().unwrap_or("")).next();
-    code.find(closes);
-    first_word.is_none_or(|word| complex_value(word).is_some() || is_aside(word))
-        && code.all(|letter| letter.is_whitespace() || ";.'".contains(letter))
-}
-
-fn is_aside(word: &str) -> bool {
-    word.starts_with(['%', '#']) || word.starts_with("...")
+    });
+    rows().flatten().next().is_none_or(is_entry)
+        && code.all(|letter| letter.is_whitespace() || ";,.'".contains(letter))
 }
 
 /// In code, `50%` is 50 and a comment. Whoever wrote it meant a half, so it is left to be refused.
@@ -103,6 +119,9 @@ impl<'a> Parser<'a> {
                 self.end_row()?;
             }
         }
+        if self.depth == 0 && self.name.is_some() {
+            return Err(self.fault("the last name has no value"));
+        }
         if self.depth > 0 {
             return Err(self.fault("a bracket is never closed"));
         }
@@ -119,15 +138,19 @@ impl<'a> Parser<'a> {
             self.depth = 1;
             return Ok(rest);
         }
-        if self.name.is_some() {
-            let (scalar, rest) = text.split_at(text.find([';', ',']).unwrap_or(text.len()));
-            self.row.push(scalar.trim().into());
-            return self.end_matrix(rest);
+        let (start, after) = text.split_at(text.find([';', ',']).unwrap_or(text.len()));
+        match assignment(start) {
+            None if self.name.is_some() && complex_value(start.trim()).is_some() => {
+                self.row.push(start.trim().into());
+                self.end_matrix(after)
+            }
+            None if words(start).next().is_some_and(|word| PREAMBLE.contains(&word)) => Ok(after),
+            Some((name, value)) if self.name.is_none() => {
+                self.name = Some(name);
+                Ok(&text[start.len() - value.len()..])
+            }
+            _ => Err(self.fault(format!("{} is no matrix of plain numbers", quote(text)))),
         }
-        let fault = || self.fault(format!("{} is no matrix of plain numbers", quote(text)));
-        let (name, rest) = assignment(text).ok_or_else(fault)?;
-        self.name = Some(name);
-        Ok(rest)
     }
 
     /// Takes the cells up to the next bracket or semicolon, and that mark too.
@@ -192,6 +215,9 @@ impl<'a> Parser<'a> {
         let transposed = after.strip_prefix('\'').or_else(|| after.strip_prefix(".'"));
         let shape = if transposed.is_some() { (columns, rows) } else { (rows, columns) };
         let array = (rows > 0).then(|| Array::from_numbers(shape, transposed.is_some(), &values));
+        if self.name.is_none() && !self.parts.is_empty() {
+            return Err(self.fault("a second matrix follows, without a name"));
+        }
         let name = self.name.take().unwrap_or("ans");
         parts::add(&mut self.parts, name.to_owned(), array.transpose()?)?;
         Ok(transposed.unwrap_or(after))

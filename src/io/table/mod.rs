@@ -68,7 +68,9 @@ pub(crate) struct Table<'a> {
 impl<'a> Table<'a> {
     pub(crate) fn open(text: &'a str, hints: Hints, notes: &mut Vec<String>) -> Result<Self> {
         let marked_names = MarkedNames::find(text);
-        let separator = hints.separator.unwrap_or_else(|| separator::find(text, marked_names));
+        let separator = hints
+            .separator
+            .unwrap_or_else(|| separator::find(text, marked_names, hints.keeps_empty_cells));
         let mut rows = Rows::new(text, separator, marked_names);
         rows.keeps_empty = hints.keeps_empty_cells;
         if hints.may_be_complex {
@@ -84,7 +86,12 @@ impl<'a> Table<'a> {
         let mut table = Self { text, separator, rows, sample, width: 0, has_title: false, hints };
         table.resample(0, "the file has no rows of data")?;
         for _ in 0..MOST_TITLE_ROWS {
-            if hints.header == Some(false) || !table.starts_with_title() {
+            // An empty row that is kept, or the tip of a triangle, is no title and no header.
+            let first = &table.sample[0];
+            if first.width() == 0 || table.rows.triangle.is_some_and(|x| x.holds(first)) {
+                table.hints.header.get_or_insert(false);
+            }
+            if table.hints.header == Some(false) || !table.starts_with_title() {
                 break;
             }
             table.skip_title(notes)?;

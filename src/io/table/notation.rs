@@ -13,13 +13,15 @@ pub(super) struct Notation {
     /// Whether the first column holds labels.
     names_rows: bool,
     has_complex_cells: bool,
+    first_line: u32,
 }
 
 impl Notation {
     pub(super) fn find(sample: &[Row], is_spaced: bool) -> Self {
         let is_evidence = |cell: &str| !is_unit(cell) && is_complex(cell);
         let has_complex_cells = sample.iter().flat_map(Row::cells).any(is_evidence);
-        let notation = Self { is_spaced, names_rows: false, has_complex_cells };
+        let first_line = sample.iter().find(|row| row.width() > 1).map_or(1, |row| row.line);
+        let notation = Self { is_spaced, names_rows: false, has_complex_cells, first_line };
         let (headers, body): (Vec<_>, Vec<_>) = sample.iter().partition(|x| notation.is_header(x));
         let firsts = || body.iter().filter(|row| row.width() > 1).map(|row| row.get(0));
         let has_corner = headers.last().is_some_and(|header| {
@@ -48,11 +50,12 @@ impl Notation {
 
     fn is_header(self, row: &Row) -> bool {
         let is_doubtful = |cell: &str| respelled(cell).is_some();
-        let begins_bare = row.line == 1 && row.get(0).is_empty();
+        let is_first = row.line == self.first_line;
+        let begins_bare = is_first && row.get(0).is_empty();
         row.cells().skip(1).any(|cell| is_word(cell) && !is_operator(cell))
             || has_both_units(row.cells())
             || (begins_bare && row.cells().skip(1).all(is_doubtful))
-            || (row.line == 1 && !self.has_complex_cells && row.cells().all(is_unit))
+            || (is_first && !self.has_complex_cells && row.cells().all(is_unit))
     }
 }
 

@@ -9,18 +9,23 @@ pub(crate) const SAMPLE_ROWS: usize = 100;
 /// In order of preference: a comma may also be a decimal mark, or part of a name.
 const MARKS: [u8; 4] = *b"\t;,|";
 
-pub(crate) fn find(text: &str, marked_names: MarkedNames) -> Separator {
+pub(crate) fn find(text: &str, marked_names: MarkedNames, keeps_empty: bool) -> Separator {
     if let Some(mark) = stated(text) {
         return Separator::Mark(mark);
     }
-    let sample = |separator| Rows::new(text, separator, marked_names).sample(SAMPLE_ROWS);
+    let sample = |separator| {
+        let mut rows = Rows::new(text, separator, marked_names);
+        rows.keeps_empty = keeps_empty;
+        rows.sample(SAMPLE_ROWS)
+    };
     let spaced = sample(Separator::Space);
     let (mut best, mut most) = (Separator::Space, 0);
     let mut most_whole = 0;
     for mark in MARKS {
         let rows = sample(Separator::Mark(mark));
         // A tab at the end of a line is mere padding.
-        let is_split = |row: &&Row| row.width() > 1 || (mark != b'\t' && row.fields.len() > 1);
+        let may_end_row = mark != b'\t' || keeps_empty;
+        let is_split = |row: &&Row| row.width() > 1 || (may_end_row && row.fields.len() > 1);
         let split = rows.iter().filter(is_split).count();
         let below_titles = rows.last().filter(is_split).is_some() && (split > 1 || rows.len() == 2);
         let common = below_titles || 2 * split > rows.len().max(spaced.len());

@@ -51,8 +51,12 @@ impl Triangle {
         self.width
     }
 
+    pub(super) fn holds(self, row: &Row) -> bool {
+        row.line >= self.first_line
+    }
+
     pub(super) fn fill(self, row: &mut Row) {
-        if row.line >= self.first_line {
+        if self.holds(row) {
             let lacking = self.width.saturating_sub(row.fields.len());
             let at = self.gap.unwrap_or(usize::MAX).min(row.fields.len());
             row.fields.splice(at..at, std::iter::repeat_n("".into(), lacking));

@@ -50,11 +50,12 @@ impl Layout {
                     || (column..width).all(is_respelled))
         };
         let (all, but_first) = ((0..width).collect(), (1..width).collect());
-        let (has_corner, has_text) = (must_have_header || !is_number(top[0]), table.is_text(0, 1));
+        let corner = top.first().copied().unwrap_or("");
+        let (has_corner, has_text) = (must_have_header || !is_number(corner), table.is_text(0, 1));
         Ok(if left.len() == width && has_corner && heads_from(1) {
             let (names, labels) = better_side(&top[1..], &left[1..]);
             layout(but_first, true, names, labels)
-        } else if left.len() == width + 1 && !top[0].is_empty() && !has_text && heads_from(0) {
+        } else if left.len() == width + 1 && !corner.is_empty() && !has_text && heads_from(0) {
             layout(all, true, &top, Labels::OneSide)
         } else if must_have_header {
             None
