@@ -53,6 +53,7 @@ fn correlations_need_only_one_triangle() {
         "1 0.5 -0.2\n  1 0.3\n    1\n",
         "Correlations\na 1\nb 0.5 1\nc -0.2 0.3 1\n",
         ",a,b,c\na,1,NA,NA\nb,0.5,1,NA\nc,-0.2,0.3,1\n",
+        "c,b,a,\n,,1,a\n,1,0.5,b\n1,0.3,-0.2,c\n",
         ",a,b,c\na\nb,0.5\nc,-0.2,0.3\n",
         ";a;b;c\na;—;50%;-20%\nb;;—;30,0 %\nc;;;—\n",
     ] {

@@ -200,6 +200,16 @@ impl<'a> Table<'a> {
             || (self.has_row_names(first) && first.quoted == first.fields.len())
     }
 
+    /// Whether the last column has no header, and repeats the labels of the others.
+    fn has_labels_last(&self) -> bool {
+        let (first, body) = (&self.sample[0], &self.sample[1..]);
+        let is_label = |cell: &str| !is_number(cell) && first.cells().any(|label| label == cell);
+        first.fields.len() == self.width
+            && first.width() + 1 == self.width
+            && body.len() > 1
+            && body.iter().all(|row| is_label(row.get(first.width())))
+    }
+
     /// Between spaces, pandas' empty cell above the names of the rows is just a space.
     pub(crate) fn has_spaced_corner(&self) -> bool {
         let mut indents = self.rows.rest().lines().map(|line| line.len() - line.trim_start().len());

@@ -35,8 +35,9 @@ impl Table<'_> {
         // A name with a space in it makes an edge too wide for its table.
         let spaced = self.separator == Separator::Space && first.width() > self.width;
         let is_edge = first.cells().take(if spaced { 4 } else { 1 }).any(is_vertex);
-        let is_header =
-            self.has_spaced_corner() || (could_be_header && named_ends(self, first).is_some());
+        let is_header = self.has_spaced_corner()
+            || self.has_labels_last()
+            || (could_be_header && named_ends(self, first).is_some());
         if is_number(first.get(0))
             || is_edge
             || is_header

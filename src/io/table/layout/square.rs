@@ -16,7 +16,8 @@ impl Layout {
         let first = &table.sample[0];
         let width = table.width.max(first.width());
         let corner = std::iter::repeat_n("", usize::from(table.has_row_names(first)));
-        let top: Vec<&str> = corner.chain(first.cells()).collect();
+        let top: Vec<&str> =
+            corner.chain(first.cells()).chain(table.has_labels_last().then_some("")).collect();
         let labelled_by = label_column(table, &top);
         let (mut rows, mut row, mut cells) = (table.rows.clone(), Row::default(), Vec::new());
         while cells.len() <= width + 2 && rows.read(&mut row)? {
