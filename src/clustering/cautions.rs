@@ -79,11 +79,10 @@ fn other_k(survey: &Survey<'_>, best: &Nominee) -> Option<String> {
         others.max_by(|a, b| a.score.total_cmp(&b.score)).filter(|rival| rival.score > 0.0)?;
     let (k, other) = (best.k, rival.split.k);
     if rival.score >= NARROW_LEAD * best.score {
-        return Some(format!("the spectrum favours k = {other} over k = {k}; try -k {other}"));
+        return Some(format!("the spectrum favours k = {other} over k = {k}; try k = {other}"));
     }
     let is_close = NARROW_LEAD * rival.score > best.score && best.verdict != Clarity::None;
-    is_close
-        .then(|| format!("k = {other} scores about as well as k = {k}; compare with -k {other}"))
+    is_close.then(|| format!("k = {other} scores about as well as k = {k}; compare their clusters"))
 }
 
 fn end_of_range(split: &Split, given: &RangeInclusive<usize>) -> Option<String> {
@@ -100,8 +99,8 @@ fn dangling(split: &Split, laplacian: Laplacian) -> Option<String> {
         several => format!("{} clusters are only a few dangling vertices each", several.len()),
     };
     let remedy = match laplacian {
-        Laplacian::Regularized => "a larger --regularization",
-        _ => "--laplacian regularized",
+        Laplacian::Regularized => "more regularization",
+        _ => "the regularized Laplacian",
     };
     Some(format!("{found}; leave such outliers out, or try {remedy}"))
 }
@@ -117,7 +116,7 @@ fn strays(split: &Split) -> Option<String> {
     (split.strays > 0).then(|| {
         format!(
             "the largest cluster takes in {} of the vertices from small components, which have no \
-             edge to it; --largest-component leaves them out",
+             edge to it; keeping only the largest component leaves them out",
             split.strays
         )
     })

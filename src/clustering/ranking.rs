@@ -92,7 +92,7 @@ impl Selection {
         (distance > WIDE_BRACKET * bound).then(|| {
             format!(
                 "for k = {best} the lower bound is only {}, against a distance of {}, so its clusters \
-                 may change long before the eigenvalues meet; --preset thorough may narrow this",
+                 may change long before the eigenvalues meet; the thorough preset may narrow this",
                 digits(bound, 3),
                 digits(distance, 3)
             )

@@ -16,5 +16,5 @@ pub(super) fn distances_as_weights(graph: &Graph) -> Option<String> {
 }
 
 pub(super) fn end_of_range(k: usize) -> String {
-    format!("k = {k} is at the end of the range; widen it with -k")
+    format!("k = {k} is at the end of the range; widen the range")
 }

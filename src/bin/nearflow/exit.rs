@@ -56,6 +56,9 @@ impl From<nearflow::Error> for Failure {
             nearflow::Error::Numerical(_) | nearflow::Error::Stopped => {
                 Self::Unsolved(error.to_string())
             }
+            nearflow::Error::Problem(cause) => {
+                cause.downcast::<AmbiguityError>().map_or_else(Self::bad_input, |own| (*own).into())
+            }
             _ => Self::bad_input(error),
         }
     }
@@ -79,7 +82,10 @@ impl From<io::Error> for Failure {
 
 impl From<AmbiguityError> for Failure {
     fn from(error: AmbiguityError) -> Self {
-        Self::bad_input(error)
+        let cause = error.to_string();
+        Self::BadInput(
+            cause.replace("largest component", "largest component (--largest-component)"),
+        )
     }
 }
 

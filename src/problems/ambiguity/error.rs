@@ -23,7 +23,7 @@ pub enum AmbiguityError {
     /// The normalized Laplacian is not defined. `names` holds the first few vertices.
     #[error(
         "the normalized Laplacian needs every degree positive, but {count} of the vertices are isolated, \
-         beginning with {names:?}: keep the largest component (--largest-component), \
+         beginning with {names:?}: keep the largest component, \
          or take the regularized Laplacian"
     )]
     #[non_exhaustive]
