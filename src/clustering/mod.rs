@@ -4,6 +4,7 @@
 //! distances to ambiguity of a range of k, as the paper does.
 
 mod cautions;
+mod chance;
 mod embedding;
 mod fragility;
 mod judge;

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 use super::cautions::cautions;
@@ -49,6 +50,7 @@ pub struct Recommender {
     /// For a graph from points, the options that built it and the doubts about it.
     graph_options: Vec<String>,
     graph_cautions: Vec<String>,
+    squared_distances: Option<DMatrix<f64>>,
 }
 
 impl Recommender {
@@ -60,6 +62,7 @@ impl Recommender {
             range: None,
             graph_options: Vec::new(),
             graph_cautions: Vec::new(),
+            squared_distances: None,
         })
     }
 
@@ -70,6 +73,7 @@ impl Recommender {
             laplacian: cloud.has_shared_weights.then_some(Laplacian::Normalized),
             graph_options: cloud.options.clone(),
             graph_cautions: cloud.cautions.clone(),
+            squared_distances: cloud.squared_distances.clone(),
             ..Self::new(&cloud.graph)?
         })
     }
@@ -159,6 +163,7 @@ impl Recommender {
         let under = |kind| {
             Survey::new(
                 graph,
+                self.squared_distances.as_ref(),
                 Operator { kind, ..self.variant.variant().0 },
                 self.range.as_ref(),
                 stop,

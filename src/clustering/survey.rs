@@ -2,6 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use nalgebra::DMatrix;
+
+use super::chance::owed_to_chance;
 use super::embedding::Embedding;
 use super::split::Split;
 use crate::graph::Graph;
@@ -35,6 +38,8 @@ pub(super) struct Scored {
 pub(super) struct Survey<'a> {
     pub laplacian: Operator,
     embedding: Embedding<'a>,
+    /// Those between few points that fall into separate groups.
+    squared_distances: Option<&'a DMatrix<f64>>,
     /// The k that may be chosen, the best first. There is at least one.
     pub nominees: Vec<Scored>,
     /// Those that were scored outside a given range, the best first.
@@ -46,13 +51,20 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub fn new(
         graph: &'a Graph,
+        squared_distances: Option<&'a DMatrix<f64>>,
         laplacian: Operator,
         given: Option<&RangeInclusive<usize>>,
         stop: &Stop,
     ) -> Result<Self, Error> {
         let embedding = Embedding::new(graph, LowSpectrum::new(graph, laplacian)?);
-        let mut survey =
-            Self { laplacian, embedding, nominees: Vec::new(), outsiders: Vec::new(), last: 0 };
+        let mut survey = Self {
+            laplacian,
+            embedding,
+            squared_distances,
+            nominees: Vec::new(),
+            outsiders: Vec::new(),
+            last: 0,
+        };
         let (n, major) = (graph.vertex_count(), survey.embedding.major);
         let affordable = (MAX_ENTRIES / n).max(4);
         // Past half of the vertices, a gap only tells single vertices apart.
@@ -146,18 +158,19 @@ impl<'a> Survey<'a> {
         ks.retain(|&k| k >= least);
         let bound = |k: usize| self.score(k, 1.0 - 1.0 / k as f64);
         let mut found: Vec<Scored> = Vec::new();
-        for k in ascending(ks.iter().map(|&k| -bound(k)))
-            .into_iter()
-            .take(MAX_TRIED)
-            .map(|place| ks[place])
-        {
+        let widest = ascending(ks.iter().map(|&k| -bound(k))).into_iter().map(|place| ks[place]);
+        // Chance may have made all the wider gaps.
+        let is_separate = |k| k == least && self.squared_distances.is_some();
+        for (_, k) in widest.enumerate().filter(|&(rank, k)| rank < MAX_TRIED || is_separate(k)) {
             let score_of = |place: usize| found.get(place).map_or(0.0, |scored| scored.score);
             let needed = score_of(2).max(RIVAL_SHARE * score_of(0));
             if found.len() > 1 && bound(k) <= needed && !self.is_level(k) {
                 continue;
             }
             let split = self.split(k);
-            let score = self.score(k, split.modularity);
+            let owed = |distances| owed_to_chance(self.embedding.graph, distances, &split);
+            let score = self.score(k, split.modularity) - self.squared_distances.map_or(0.0, owed);
+            let score = score.max(0.0);
             found.insert(
                 found.partition_point(|other| other.score >= score),
                 Scored { split, score },

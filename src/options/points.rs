@@ -109,11 +109,13 @@ impl PointOptions {
             _ => None,
         };
         let standardized = built.standardized;
+        let squared_distances = built.squared_distances.filter(|_| graph.vertex_count() == rows);
         Ok(Cloud {
             graph,
             notes,
             cautions,
             coordinates,
+            squared_distances,
             standardized,
             has_shared_weights,
             rule,

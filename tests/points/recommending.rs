@@ -260,3 +260,30 @@ fn a_wide_block_of_eigenvectors_survives_a_local_change() {
     let found = Solver::default().starts(2).solve(&problem.norm(Norm::Weights)).unwrap();
     assert!(found.distance.is_some() && found.work.failed_starts == 0, "{:?}", found.work);
 }
+
+/// The number of clusters in each of 20 draws, with point i near `centres[i % groups]`.
+fn counts_in_draws<const D: usize>(size: usize, centres: &[[f64; D]]) -> Vec<usize> {
+    let count = |seed| {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let points = DMatrix::from_fn(size * centres.len(), D, |i, axis| {
+            centres[i % centres.len()][axis] + random.sample::<f64, _>(StandardNormal)
+        });
+        let cloud = PointOptions::default().for_clusters().build(PointSet::Dense(&points), None);
+        solve(of_points(&cloud.unwrap())).best.k
+    };
+    (0..20).map(count).collect()
+}
+
+#[test]
+fn far_groups_do_not_lose_to_a_chance_gap_inside_one() {
+    assert_eq!(counts_in_draws(15, &[[0.0], [17.0]]), [2; 20]);
+    assert_eq!(counts_in_draws(15, &[[0.0, 0.0], [17.0, 17.0]]), [2; 20]);
+    assert_eq!(counts_in_draws(40, &[[0.0], [17.0]]), [2; 20]);
+}
+
+#[test]
+fn true_clusters_inside_far_groups_still_win() {
+    let centres = [[0.0, 0.0], [15.0, 0.0], [0.0, 15.0], [99.0, 0.0], [114.0, 0.0], [99.0, 15.0]];
+    assert_eq!(counts_in_draws(4, &centres), [6; 20]);
+    assert_eq!(counts_in_draws(15, &[[0.0, 0.0], [7.0, 0.0], [40.0, 0.0]]), [3; 20]);
+}

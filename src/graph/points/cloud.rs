@@ -15,6 +15,8 @@ pub struct Cloud {
     pub(crate) cautions: Vec<String>,
     /// A row for each vertex, as read, if the points were dense.
     pub(crate) coordinates: Option<DMatrix<f64>>,
+    /// As `Built` has them, if every point was kept.
+    pub(crate) squared_distances: Option<DMatrix<f64>>,
     pub(crate) standardized: bool,
     pub(crate) has_shared_weights: bool,
     /// How the graph was built, in words and as the command's options.

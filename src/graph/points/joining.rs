@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use nalgebra::DMatrix;
+
 use super::space::Space;
 use super::tree::Neighbour;
 use super::{PointGraph, shared, weights};
@@ -24,6 +26,8 @@ pub(crate) struct Built {
     pub among_copies: usize,
     /// Where Gaussian weights leave the points unconnected, an alpha that suits their spacing.
     pub better_alpha: Option<f64>,
+    /// Between all points, in any unit, where shared weights leave few points in separate groups.
+    pub squared_distances: Option<DMatrix<f64>>,
 }
 
 impl Weights {
@@ -37,6 +41,7 @@ impl Weights {
                 standardized: false,
                 among_copies,
                 better_alpha: None,
+                squared_distances: None,
             })
         };
         match self {
@@ -44,11 +49,20 @@ impl Weights {
                 from_lists(count, |lists| weights::summed(lists, |_, _| 0.5))
             }
             Self::SelfTuning(count) => from_lists(count, weights::self_tuning),
-            Self::Shared(count) => from_lists(count, shared::graph),
+            Self::Shared(count) => {
+                let built = from_lists(count, shared::graph)?;
+                Ok(Built { squared_distances: among_few(points, &built.graph), ..built })
+            }
             Self::Gaussian { alpha, cutoff } => {
                 let graph = gaussian(points, alpha, cutoff)?;
                 let better_alpha = better_alpha(points, &graph).filter(|&better| better < alpha);
-                Ok(Built { graph, standardized: false, among_copies: 0, better_alpha })
+                Ok(Built {
+                    graph,
+                    standardized: false,
+                    among_copies: 0,
+                    better_alpha,
+                    squared_distances: None,
+                })
             }
         }
     }
@@ -62,6 +76,19 @@ fn nearest(points: &impl Space, count: usize) -> Result<Vec<Vec<Neighbour>>, Gra
     let pairs = count.saturating_mul(points.count());
     within_limit("pairs of neighbours", pairs, PointGraph::MAX_PAIRS)?;
     Ok(if count == 0 { vec![Vec::new()] } else { points.nearest(count) })
+}
+
+fn among_few(points: &impl Space, graph: &Graph) -> Option<DMatrix<f64>> {
+    /// More points have more neighbours, which bridge the gaps that chance leaves.
+    const FEW: usize = 500;
+    let n = points.count();
+    (n <= FEW && graph.component_count() > 1).then(|| {
+        let mut squares = DMatrix::zeros(n, n);
+        for (point, list) in points.nearest(n - 1).into_iter().enumerate() {
+            list.iter().for_each(|x| squares[(x.index as usize, point)] = x.squared_distance);
+        }
+        squares
+    })
 }
 
 fn gaussian(points: &impl Space, alpha: f64, cutoff: f64) -> Result<Graph, GraphError> {
