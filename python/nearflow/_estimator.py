@@ -208,6 +208,11 @@ class StableSpectralClustering(ClusterMixin, BaseEstimator):
         results = () if self.selection_ is None else self.selection_.results
         return {found.k: _stability(found) for found in results}
 
+    def __dir__(self) -> list[str]:
+        # scikit-learn, and so a notebook, reads every attribute that is listed.
+        lazy = () if "selection_" in self.__dict__ else ("selection_", "distances_")
+        return [name for name in object.__dir__(self) if name not in lazy and hasattr(self, name)]
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         # An estimator that was stored without a rule chose by the distance, and goes on doing so.
         fitted = _without_verdict() if "labels_" in state else {}

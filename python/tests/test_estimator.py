@@ -1,6 +1,7 @@
 """The estimator, beside scikit-learn's own."""
 
 import doctest
+import inspect
 
 import numpy as np
 import pytest
@@ -134,3 +135,12 @@ def test_bad_parameters_are_named(parameters, message):
 def test_the_docstring_example_runs():
     (example,) = doctest.DocTestFinder(recurse=False).find(StableSpectralClustering)
     assert doctest.DocTestRunner().run(example) == (0, 4)
+
+
+def test_showing_a_fitted_estimator_computes_nothing():
+    model = StableSpectralClustering(range(3, 5), starts=1).fit(POINTS)
+    assert "StableSpectralClustering" in model._repr_html_()
+    assert "labels_" in dict(inspect.getmembers(model))
+    assert "selection_" not in vars(model)
+    assert list(model.distances_) == [3, 4]
+    assert {"selection_", "distances_"} <= set(dir(model))
