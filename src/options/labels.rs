@@ -54,8 +54,10 @@ fn places(wanted: &[String], own: &[String]) -> Result<Vec<usize>, usize> {
 /// What remains of a label in any program: pandas reads `007` as 7 and a date as its midnight, and
 /// R heads the column of `1` with `X1`, and that of `a b` with `a.b`.
 fn loosely(label: &str) -> String {
-    let number = number_in(label.strip_prefix('X').unwrap_or(label));
-    number.map_or_else(|| folded(label.trim_end_matches(" 00:00:00")), |x| format!("{x:?}"))
+    let from_r = label.strip_prefix('X').filter(|rest| rest.starts_with(char::is_numeric));
+    let label = from_r.unwrap_or(label);
+    number_in(label)
+        .map_or_else(|| folded(label.trim_end_matches(" 00:00:00")), |x| format!("{x:?}"))
 }
 
 /// Whether these are the labels that programs give unasked: 0, 1, 2 or V1, V2, V3.

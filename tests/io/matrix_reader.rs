@@ -32,6 +32,8 @@ fn the_shape_decides_whether_numbers_are_labels() {
     assert_reads(&any.clone().shape(Some(3), None), text, &whole);
     assert_reads(&any.clone().header(false), text, &whole);
     assert_reads(&any.header(true), format!("7,3,9\n{text}"), &whole);
+    let tall = dmatrix![0.0, 1.0; 1.5, 2.0; 3.5, 4.0];
+    assert_reads(&MatrixReader::new().shape(Some(3), None), "0,1\n1.5,2\n3.5,4\n", &tall);
     let small = dmatrix![-3.0, 1.0; 5.0, -2.0];
     assert_reads(&square, "0,1\n-3,1\n5,-2\n", &small);
     assert_reads(&square, "0,-3,1\n1,5,-2\n", &small);

@@ -138,9 +138,12 @@ impl<'a> Parser<'a> {
             self.depth = 1;
             return Ok(rest);
         }
-        let (start, after) = text.split_at(text.find([';', ',']).unwrap_or(text.len()));
+        let (start, after) = text.split_at(text.find([';', ',', '[']).unwrap_or(text.len()));
         match assignment(start) {
-            None if self.name.is_some() && complex_value(start.trim()).is_some() => {
+            None if self.name.is_some()
+                && !after.starts_with('[')
+                && complex_value(start.trim()).is_some() =>
+            {
                 self.row.push(start.trim().into());
                 self.end_matrix(after)
             }

@@ -1,6 +1,6 @@
 //! Letting the shape that the caller needs decide whether numbers are labels.
 
-use super::Layout;
+use super::{Labels, Layout};
 use crate::io::error::Result;
 use crate::io::formats::Want;
 use crate::io::table::Table;
@@ -13,7 +13,7 @@ impl Layout {
         let usual = Self::of_any_shape(table)?;
         let (first, hints) = (&table.sample[0], table.hints);
         let is_numeric = first.cells().all(|cell| is_number(cell) || is_missing(cell));
-        let is_in_doubt = hints.header.is_none() && is_numeric && usual.names.is_empty();
+        let is_in_doubt = hints.header.is_none() && is_numeric && usual.labels != Labels::Matching;
         let may_head = || {
             let looks_so = FirstRow::of_points(table) != FirstRow::Data;
             table.sample.len() > 1 && (looks_so || hints.likely_header == Some(true))
