@@ -73,6 +73,46 @@ def test_a_frame_is_aligned_by_its_labels_and_keeps_them():
         nearflow.correlation(frame, fixed=pd.DataFrame(fixed))
 
 
+@pytest.mark.parametrize("names", [NAMES, [7, 3, 12, 5]])
+@pytest.mark.parametrize("as_paths", [(0, 0), (0, 1), (1, 0), (1, 1)])
+def test_paths_and_frames_are_aligned_alike(tmp_path, names, as_paths):
+    fixed = np.zeros((4, 4))
+    fixed[0, 1] = fixed[1, 0] = 1
+    expected = nearflow.correlation(ESTIMATE, fixed=fixed).distance
+    order = [2, 0, 3, 1]
+
+    def given(table, name, as_path):
+        table.to_csv(tmp_path / name)
+        # What read_csv gives has numbers as its index, and their text as its columns.
+        return tmp_path / name if as_path else pd.read_csv(tmp_path / name, index_col=0)
+
+    matrix = given(pd.DataFrame(ESTIMATE, names, names).iloc[:, order], "a.csv", as_paths[0])
+    labelled = given(pd.DataFrame(fixed, names, names).iloc[::-1, ::-1], "f.csv", as_paths[1])
+    for mask in (labelled, fixed[:, order]):
+        assert nearflow.correlation(matrix, fixed=mask).distance == pytest.approx(expected)
+
+
+def test_a_frame_needs_only_one_triangle():
+    lower = pd.DataFrame(ESTIMATE, NAMES, NAMES).where(np.tri(4, dtype=bool))
+    assert nearflow.correlation(lower).distance == nearflow.correlation(ESTIMATE).distance
+
+
+def test_a_header_can_be_overruled(tmp_path):
+    (tmp_path / "a.csv").write_text("0,1,2\n1.5,0,0\n0.5,0,4.5\n")
+    assert nearflow.singularity(tmp_path / "a.csv").witness.shape == (2, 3)
+    assert nearflow.singularity(tmp_path / "a.csv", no_header=True).witness.shape == (3, 3)
+    with pytest.raises(ValueError, match="only to a file"):
+        nearflow.singularity(np.eye(2), header=True)
+
+
+def test_numpy_opens_a_certificate(binary, tmp_path):
+    np.save(tmp_path / "a.npy", DAMPED + 1j * np.tri(3) + np.eye(3))
+    paths = [tmp_path / "q.npy", tmp_path / "w.npy"]
+    binary("stabilize", tmp_path / "a.npy", "--certificate", paths[0], "--witness", paths[1])
+    basis, witness = map(np.load, paths)
+    assert abs(np.tril(basis.conj().T @ witness @ basis, -1)).max() < 1e-8
+
+
 def test_a_pair_of_frames_gives_one_frame():
     states = ["x", "y", "z"]
     a, b = pd.DataFrame(DAMPED, states, states), pd.Series([3.0, 2.0, 1.0], states[::-1], name="u")

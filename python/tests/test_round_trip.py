@@ -13,6 +13,7 @@ import pandas as pd
 import pytest
 from scipy import io, sparse
 
+import nearflow
 from nearflow._inputs import load
 
 SEEDS = range(int(os.environ.get("NEARFLOW_SEEDS", "12")))
@@ -306,3 +307,47 @@ def test_tables(tmp_path, writer):
 
         read.append(check(path, is_right, ["decimal", "space"], **rule))
     assert np.mean(read) >= 0.85
+
+
+def random_matrix(rng, kind):
+    """It is stable, so the nearest stable matrix shows what was read."""
+    size = int(pick(rng, [2, 3, 4, 9]))
+    parts = pick(rng, [np.asarray, np.round])(3 * rng.normal(size=(2, size, size)))
+    parts *= rng.random(parts.shape) < 0.8
+    matrix = parts[0] + 1j * parts[1] if kind is complex else parts[0]
+    return matrix - np.ceil(np.linalg.norm(matrix, 2) + 1) * np.eye(size)
+
+
+def matrix_frame(matrix, folder, rng):
+    names = [NAMES[pick(rng, NAMES)]] * len(matrix)
+    labels = [str(name(number)) for number, name in enumerate(names)]
+    table = pd.DataFrame(matrix, labels, labels)
+    if rng.integers(2):
+        table, options = table.iloc[:, rng.permutation(len(table))], {}
+    else:
+        table = pd.DataFrame(
+            matrix, columns=pick(rng, [None, [f"x {x}" for x in range(len(table))]])
+        )
+        options = {"index": False, "header": bool(rng.integers(2))}
+    if np.iscomplexobj(matrix):
+        # A workbook holds complex numbers as text.
+        table = table.map(pick(rng, [str, lambda x: f"{x.real!r}{x.imag:+}i"]))
+    return save(table, folder, rng, **options)
+
+
+def matrix_text(matrix, folder, rng):
+    np.savetxt(folder / "a.txt", matrix, delimiter=pick(rng, [" ", ",", "\t"]))
+    return folder / "a.txt"
+
+
+@pytest.mark.parametrize("kind", [float, complex])
+@pytest.mark.parametrize("writer", [matrix_frame, matrix_text, table_array])
+def test_matrices(tmp_path, writer, kind):
+    for seed in range(3 * len(SEEDS)):
+        print("seed", seed)
+        rng = np.random.default_rng([seed, *writer.__name__.encode()])
+        matrix = random_matrix(rng, kind)
+        path = writer(matrix, tmp_path, rng)
+        found = nearflow.stabilize(path)
+        assert found.distance == 0
+        np.testing.assert_allclose(found.witness, matrix, rtol=rounding(path), atol=0)

@@ -84,19 +84,80 @@ fn the_witness_reads_back_at_distance_zero() {
 }
 
 #[test]
-fn correlations_keep_their_labels_and_are_not_matched_out_of_order() {
+fn correlations_keep_their_labels_and_need_one_triangle() {
     let folder = folder();
     let write = |name, text| std::fs::write(folder.path().join(name), text).unwrap();
     write("named.csv", ",=a,b c\n=a,1,2\nb c,2,1\n");
-    write("turned.csv", ",b c,=a\nb c,1,2\n=a,3,1\n");
-    write("lower.csv", ",a,b\na,1,\nb,0.5,1\n");
+    write("lower.csv", ",a,b\na,1,\nb,150%,1\n");
+    write("zeros.csv", "1,0\n0.5,1\n");
     solve(&folder, "correlation named.csv --witness w.csv", 0);
     let witness = read_matrix(folder.path().join("w.csv")).unwrap();
     assert_eq!(witness.labels(), ["'=a", "b c"]);
     assert_relative_eq!(witness.value()[(0, 1)].re, 1.0, epsilon = 1e-9);
     let said = |arguments| String::from_utf8(run(&folder, arguments).stderr).unwrap();
-    assert!(said("correlation named.csv --entry-weights turned.csv").contains("another order"));
-    assert!(said("correlation lower.csv").contains("one triangle is all 0"));
+    assert!(said("correlation zeros.csv").contains("one triangle is all 0"));
+    let mirrored = solve(&folder, "correlation lower.csv", 0).distance.unwrap();
+    assert_relative_eq!(mirrored, 0.5 * 2f64.sqrt(), max_relative = 1e-9);
+}
+
+#[test]
+fn labels_are_aligned_and_a_bare_matrix_lies_as_the_first_was_written() {
+    let folder = folder();
+    let write = |name, text| std::fs::write(folder.path().join(name), text).unwrap();
+    // With only a(y, y) free, the determinant 2·5 − 1·3 falls to 0 by 3.5.
+    write("a.csv", ",x,y\nx,2,1\ny,3,5\n");
+    write("swapped.csv", ",y,x\nx,1,2\ny,5,3\n");
+    write("turned.csv", ",y,x\ny,1,0\nx,0,0\n");
+    write("headed.csv", "y,x\n1,0\n0,0\n");
+    write("numbered.csv", ",0,1\n0,0,0\n1,0,1\n");
+    write("bare.csv", "0,0\n1,0\n");
+    write("typo.csv", ",y,z\ny,1,0\nz,0,0\n");
+    write("years.csv", ",1 y,5 y\n1 y,2,1\n5 y,3,5\n");
+    write("from_r.csv", "\"\",X5.y,X1.y\n5 y,1,0\n1 y,0,0\n");
+    write("b.csv", ",u\ny,0\nx,1\n");
+    write("c.csv", ",y,x\nout,0,1\n");
+    for (arguments, expected) in [
+        ("a.csv --mask turned.csv", 3.5),
+        ("a.csv --mask headed.csv", 3.5),
+        ("a.csv --mask numbered.csv", 3.5),
+        ("years.csv --mask from_r.csv", 3.5),
+        ("swapped.csv --mask turned.csv", 3.5),
+        ("swapped.csv --mask bare.csv", 3.5),
+        ("a.csv --input b.csv --output c.csv", 7.0 / 5.0),
+    ] {
+        let found = solve(&folder, &format!("singularity {arguments}"), 0);
+        assert_relative_eq!(found.distance.unwrap(), expected, max_relative = 1e-6);
+    }
+    let refused = run(&folder, "singularity a.csv --mask typo.csv");
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("no single one is \"x\""));
+    assert_eq!(refused.status.code(), Some(2));
+}
+
+#[test]
+fn the_shape_or_an_option_says_whether_numbers_are_a_header() {
+    let folder = folder();
+    std::fs::write(folder.path().join("a.csv"), "0,1,2\n-1.5,-2.5,0\n-1.1,0,-2.2\n").unwrap();
+    let whole = dmatrix![0.0, 1.0, 2.0; -1.5, -2.5, 0.0; -1.1, 0.0, -2.2];
+    let distance = |arguments| solve(&folder, arguments, 0).distance.unwrap();
+    let least = |skip| whole.rows(skip, 3 - skip).into_owned().singular_values().min();
+    assert_relative_eq!(distance("singularity a.csv"), least(1), max_relative = 1e-6);
+    assert_relative_eq!(distance("singularity a.csv --no-header"), least(0), max_relative = 1e-6);
+    assert_relative_eq!(distance("singularity a.txt --header"), 34f64.sqrt(), max_relative = 1e-6);
+    assert_eq!(distance("instability a.csv"), distance("instability a.csv --no-header"));
+}
+
+#[test]
+fn an_output_has_the_format_of_its_name_or_a_note() {
+    let folder = folder();
+    let done =
+        run(&folder, "stabilize shift.txt --witness w.npy --certificate q.mat --starts 1 --json");
+    let notes = String::from_utf8(done.stderr).unwrap();
+    assert!(notes.contains("the certificate is plain text") && !notes.contains("witness is plain"));
+    let witness = read_matrix(folder.path().join("w.npy")).unwrap();
+    assert_eq!(witness.format(), nearflow::io::Format::Npy);
+    let change = witness.value().map(|entry| entry.re) - dmatrix![0.5, 0.0; 0.0, -0.25];
+    let found: Solution = serde_json::from_slice(&done.stdout).unwrap();
+    assert_relative_eq!(change.norm(), found.distance.unwrap(), max_relative = 1e-12);
 }
 
 #[test]
@@ -138,6 +199,7 @@ fn bad_input_gives_status_two_and_its_cause() {
         ("stabilize shift.txt --nonnegative", "outside its bounds"),
         ("stabilize a.txt --certificate a.txt", "replace an input"),
         ("stabilize a.txt --certificate q.mtx --witness q.mtx", "of its own"),
+        ("stabilize a.txt --certificate ./q.mtx --witness q.mtx", "of its own"),
     ] {
         let output = run(&folder, arguments);
         let message = String::from_utf8_lossy(&output.stderr);
