@@ -24,6 +24,18 @@ TEXTS = {
         "@relation r\n@attribute 'a b' real\n@attribute c {x,y}\n@data\n{0 2, 1 y},{3}\n?,x\n"
     ],
     "sif": ["a pp b c\nd\nb pd c\n"],
+    "brackets": [
+        "clear; n = 2; % a\nA = [1, -2e3 ...\n 4; 1 + 2i 3j Inf]';\nB =\n[];",
+        "[[1. +2.j 3.-1.j]\n [0.+1.j nan]]",
+        "1 2;\n3 4;\n",
+    ],
+    "table": [
+        ",i,j\nj,(1+2j),-i\ni,2j,1e3-2.5i\n",
+        "(1,2) (3,4)\n1 + 2i 50 %\n",
+        ",a,b,c\na\nb,50%\nc,NA,0.2\n",
+        "a 1 0.5 0.2\nb 1 0.3\nc 1\n",
+        ",,\n,inf,\n,,\n",
+    ],
 }
 ENDINGS = {"table": "csv tsv txt edgelist", "pajek": "net", "settings": "json"}
 
@@ -47,7 +59,7 @@ def workbook() -> bytes:
     links = "".join(f'<R Id="{x}" Type="/{kind}" Target="{x}"/>' for x, kind in kinds.items())
     cells = '<c r="A{0}" s="{0}"><v>{0}</v></c><c t="s"><v>0</v></c><c t="b"><v>1</v></c>'
     parts = {
-        "workbook.xml": '<w><workbookPr/><sheet name="a" r:id="s"/></w>',
+        "workbook.xml": '<w><workbookPr/><calcPr/><sheet name="a" r:id="s"/></w>',
         "_rels/workbook.xml.rels": links,
         "t": "<si><r><t>a&amp;b</t></r></si>",
         "y": '<numFmt numFmtId="9" formatCode="yy"/><cellXfs><xf/><xf numFmtId="9"/></cellXfs>',
@@ -70,6 +82,10 @@ def generated(target: str) -> Iterator[bytes]:
         for matrix in [*MATRICES, sparse.csc_array(WEIGHTS > 0)]:
             yield written(scipy_io.savemat, {"Problem": {"A": matrix, "name": "a"}})
             yield written(scipy_io.savemat, {"A": matrix, "k": 2}, do_compression=True)
+    elif target == "octave":
+        first, *variables = (SAVED.parent / "octave/types.txt").read_bytes().split(b"\n\n\n# name")
+        yield from (first, *(b"# Created by Octave\n# name" + rest for rest in variables))
+        yield (SAVED.parent / "octave/types.txt").read_bytes()
     elif target == "xlsx":
         yield workbook()
     elif target == "graphml":

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use nearflow::Graph;
-use nearflow::io::{self, Error, Format, Merge, Missing, Negative, Reader, Reading};
+use nearflow::io::{self, Error, Format, MatrixReader, Merge, Missing, Negative, Reader, Reading};
+use nearflow::options::{Operand, Operands, Role};
 
 /// In an input, this mark begins the name and the content of a member of an archive.
 const MEMBER: &[u8] = b"\n@member ";
@@ -31,13 +32,16 @@ fn run(target: &str, bytes: &[u8]) {
             run("any", bytes);
             choices(bytes);
         }
+        "brackets" => run("any", bytes),
         "settings" => safe(io::read_settings(saved(bytes)).err()),
         "npz" | "xlsx" => run("any", &archive(bytes)),
         name => {
-            let format = name.parse().expect("a target is a format, any, table or settings");
+            let format = name.parse().expect("a target is a format, or is named in fuzz/run");
             graph(Some(format), bytes);
-            if matches!(format, Format::MatrixMarket | Format::Npy | Format::Matlab | Format::Arff)
-            {
+            if matches!(
+                format,
+                Format::MatrixMarket | Format::Npy | Format::Matlab | Format::Arff | Format::Octave
+            ) {
                 numbers(bytes);
             }
         }
@@ -71,11 +75,34 @@ fn numbers(bytes: &[u8]) {
         }
     }
     checked(io::read_matrix(path));
+    operands(path, bytes.len());
     checked(reader(bytes).read_square(path));
     checked(reader(bytes).read_any_points(path));
     if let Some(points) = checked(reader(bytes).read_points(path)) {
         assert!(points.coordinates().iter().all(|value| value.is_finite()));
         assert!(points.names().is_none_or(|names| names.len() == points.coordinates().nrows()));
+    }
+}
+
+/// `choice` picks what the reader is told.
+fn operands(path: &Path, choice: usize) {
+    safe(io::variable_names(path).err());
+    let reader = MatrixReader::new().header([None, None, Some(true), Some(false)][choice % 4]);
+    let reader = match choice % 5 {
+        0 | 1 => reader.correlations(),
+        2 => reader.symmetric(true).keep_missing(true),
+        3 => reader.square(true),
+        _ => reader.keep_missing(true),
+    };
+    let file = || Operand::File(path.into());
+    match Operands::new(file(), reader) {
+        Ok(mut operands) => {
+            let role = [Role::Beside, Role::Input, Role::Output][choice % 3];
+            safe(operands.add("a mask", Role::Entries, file()).err());
+            safe(operands.add("a side", role, file()).err());
+            safe(operands.notes());
+        }
+        Err(error) => safe([error]),
     }
 }
 
