@@ -119,7 +119,13 @@ def select(
 def nearest(
     name: str, matrices: dict[str, Matrix], options: _Options
 ) -> tuple[
-    str, list[str], tuple[float, float] | None, _Packed | None, list[_Packed] | None, _Packed | None, list[int]
+    str,
+    list[str],
+    tuple[float, float] | None,
+    _Packed | None,
+    list[_Packed] | None,
+    _Packed | None,
+    list[int],
 ]: ...
 def solve(
     function: _Function, description: _Options, options: _Options
