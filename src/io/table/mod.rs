@@ -7,18 +7,23 @@ mod edge_doubts;
 mod edge_names;
 pub(crate) mod header;
 pub(crate) mod layout;
+mod notation;
 pub(crate) mod relation;
 pub(crate) mod rows;
 mod separator;
 mod titles;
+mod triangle;
 
 use std::collections::HashSet;
 
 pub(crate) use self::column::Cells;
 pub use self::column::Column;
 pub(crate) use self::comments::MarkedNames;
+use self::notation::Notation;
+pub(crate) use self::notation::join_parts;
 use self::rows::{Row, Rows, Separator};
 use self::separator::{SAMPLE_ROWS, usual_width};
+use self::triangle::Triangle;
 use super::error::{Error, Result, count, quote};
 use super::text::number::{Numbers, index, is_missing, is_number};
 
@@ -28,9 +33,16 @@ const MOST_TITLE_ROWS: usize = 10;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Hints {
     pub(crate) header: Option<bool>,
+    /// As `header`, but it yields to the shape that is wanted, and to a row of words.
+    pub(crate) likely_header: Option<bool>,
     pub(crate) separator: Option<Separator>,
     /// Names that differ only in no-break spaces are different.
     pub(crate) exact_names: bool,
+    pub(crate) may_be_complex: bool,
+    /// Rows may be cut off at the diagonal.
+    pub(crate) may_be_triangle: bool,
+    /// A row or a last column of empty cells is part of the matrix, and no mere spacing.
+    pub(crate) keeps_empty_cells: bool,
 }
 
 impl Hints {
@@ -56,15 +68,30 @@ pub(crate) struct Table<'a> {
 impl<'a> Table<'a> {
     pub(crate) fn open(text: &'a str, hints: Hints, notes: &mut Vec<String>) -> Result<Self> {
         let marked_names = MarkedNames::find(text);
-        let separator = hints.separator.unwrap_or_else(|| separator::find(text, marked_names));
+        let separator = hints
+            .separator
+            .unwrap_or_else(|| separator::find(text, marked_names, hints.keeps_empty_cells));
         let mut rows = Rows::new(text, separator, marked_names);
+        rows.keeps_empty = hints.keeps_empty_cells;
+        if hints.may_be_complex {
+            let is_spaced = separator == Separator::Space;
+            rows.notation = Some(Notation::find(&rows.sample(SAMPLE_ROWS), is_spaced));
+        }
+        if hints.may_be_triangle {
+            rows.triangle = Triangle::find(rows.clone());
+        }
         let sample = rows.sample(SAMPLE_ROWS);
         rows.width = usual_width(&sample);
         rows.numbers = sample.last().map_or(0, |row| row.cells().filter(|x| is_number(x)).count());
         let mut table = Self { text, separator, rows, sample, width: 0, has_title: false, hints };
         table.resample(0, "the file has no rows of data")?;
         for _ in 0..MOST_TITLE_ROWS {
-            if hints.header == Some(false) || !table.starts_with_title() {
+            // An empty row that is kept, or the tip of a triangle, is no title and no header.
+            let first = &table.sample[0];
+            if first.width() == 0 || table.rows.triangle.is_some_and(|x| x.holds(first)) {
+                table.hints.header.get_or_insert(false);
+            }
+            if table.hints.header == Some(false) || !table.starts_with_title() {
                 break;
             }
             table.skip_title(notes)?;
@@ -75,6 +102,10 @@ impl<'a> Table<'a> {
     fn resample(&mut self, line: u32, if_empty: &str) -> Result<()> {
         self.sample = self.rows.sample(SAMPLE_ROWS);
         self.width = usual_width(&self.sample);
+        if self.rows.keeps_empty {
+            self.width = self.sample.last().map_or(0, |row| row.fields.len()).max(self.width);
+        }
+        self.width = self.rows.triangle.map_or(self.width, Triangle::width);
         if self.sample.is_empty() {
             self.rows.read(&mut Row::default())?;
             return Err(Error::malformed(line, if_empty).advise("check how it was made"));
@@ -169,6 +200,16 @@ impl<'a> Table<'a> {
             || (self.has_row_names(first) && first.quoted == first.fields.len())
     }
 
+    /// Whether the last column has no header, and repeats the labels of the others.
+    fn has_labels_last(&self) -> bool {
+        let (first, body) = (&self.sample[0], &self.sample[1..]);
+        let is_label = |cell: &str| !is_number(cell) && first.cells().any(|label| label == cell);
+        first.fields.len() == self.width
+            && first.width() + 1 == self.width
+            && body.len() > 1
+            && body.iter().all(|row| is_label(row.get(first.width())))
+    }
+
     /// Between spaces, pandas' empty cell above the names of the rows is just a space.
     pub(crate) fn has_spaced_corner(&self) -> bool {
         let mut indents = self.rows.rest().lines().map(|line| line.len() - line.trim_start().len());
@@ -185,8 +226,12 @@ impl<'a> Table<'a> {
 
     /// Whether the first column counts from 0 or 1, from the given row of the sample.
     pub(crate) fn counts_rows(&self, from: usize) -> bool {
+        (0..2).any(|start| self.counts_rows_from(from, start))
+    }
+
+    fn counts_rows_from(&self, from: usize, start: usize) -> bool {
         let cells: Vec<_> = self.sample[from..].iter().map(|row| row.get(0)).collect();
-        (0..2).any(|start| header::counts_from(&cells, start))
+        header::counts_from(&cells, start)
     }
 
     /// Whether a column holds more text than numbers, from the given row of the sample.

@@ -16,7 +16,8 @@ impl Layout {
         let first = &table.sample[0];
         let width = table.width.max(first.width());
         let corner = std::iter::repeat_n("", usize::from(table.has_row_names(first)));
-        let top: Vec<&str> = corner.chain(first.cells()).collect();
+        let top: Vec<&str> =
+            corner.chain(first.cells()).chain(table.has_labels_last().then_some("")).collect();
         let labelled_by = label_column(table, &top);
         let (mut rows, mut row, mut cells) = (table.rows.clone(), Row::default(), Vec::new());
         while cells.len() <= width + 2 && rows.read(&mut row)? {
@@ -29,7 +30,10 @@ impl Layout {
         let layout = |columns: Vec<usize>, has_header, names: &[&str], labels| {
             let names = names.iter().map(|&name| name.to_owned()).collect();
             let (rows, hollow) = (columns.len(), false);
-            (rows > 0).then_some(Self { columns, rows, width, has_header, names, labels, hollow })
+            let labelled_by = (rows < width).then_some(labelled_by);
+            let layout =
+                Self { columns, rows, width, has_header, names, labels, hollow, labelled_by };
+            (rows > 0).then_some(layout)
         };
         let may_have_header = table.hints.header.unwrap_or_else(|| !lacks_diagonal(table));
         let matched = may_have_header.then(|| match_labels(table, &top, &left[1..], labelled_by));
@@ -47,11 +51,12 @@ impl Layout {
                     || (column..width).all(is_respelled))
         };
         let (all, but_first) = ((0..width).collect(), (1..width).collect());
-        let (has_corner, has_text) = (must_have_header || !is_number(top[0]), table.is_text(0, 1));
+        let corner = top.first().copied().unwrap_or("");
+        let (has_corner, has_text) = (must_have_header || !is_number(corner), table.is_text(0, 1));
         Ok(if left.len() == width && has_corner && heads_from(1) {
             let (names, labels) = better_side(&top[1..], &left[1..]);
             layout(but_first, true, names, labels)
-        } else if left.len() == width + 1 && !top[0].is_empty() && !has_text && heads_from(0) {
+        } else if left.len() == width + 1 && !corner.is_empty() && !has_text && heads_from(0) {
             layout(all, true, &top, Labels::OneSide)
         } else if must_have_header {
             None
