@@ -57,6 +57,22 @@ try_cargo-package() {
     run_binary from-package/bin/nearflow
 }
 
+# Makes each Rust example of the README and the docs a module of one program, which runs them all.
+add_documented_examples() {
+    mkdir consumer/src/bin
+    awk '
+        /^```rust/ { inside = 1; print "mod example_" ++count " {"; next }
+        inside && /^```/ { inside = 0; print "pub fn run() { main().unwrap() } }"; next }
+        inside { print }
+        END {
+            print "fn main() {"
+            for (i = 1; i <= count; i++) print "example_" i "::run();"
+            print "}"
+            exit count == 0
+        }
+    ' "$root/README.md" "$root"/docs/*.md >consumer/src/bin/documented.rs
+}
+
 try_library() {
     cargo new --quiet --vcs none consumer
     cat >>consumer/Cargo.toml <<EOF
@@ -80,7 +96,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     Ok(())
 }
 EOF
-    cargo run --quiet --profile "$profile" --manifest-path consumer/Cargo.toml | expect_distance
+    add_documented_examples
+    cargo run --quiet --profile "$profile" --manifest-path consumer/Cargo.toml --bin consumer | expect_distance
+    (cd "$root" && cargo run --quiet --profile "$profile" --manifest-path "$scratch/consumer/Cargo.toml" --bin documented >/dev/null)
     if grep -q '^name = "clap"' consumer/Cargo.lock; then
         echo "the library depends on clap without the cli feature" >&2
         return 1

@@ -1,7 +1,7 @@
 """Matrix nearness problems: the least admissible change that gives a matrix a spectral property.
 
-`correlation`, `instability`, `stabilize`, `singularity` and `uncontrollability` take a matrix, and
-`solve` takes a problem of your own.
+`correlation`, `covariance`, `instability`, `stabilize`, `singularity` and `uncontrollability` take
+a matrix, and `solve` takes a problem of your own.
 
 The distance to ambiguity is the least change to a graph's weights that makes Laplacian
 eigenvalues k and k + 1 meet. `distance` finds it for one k, `select` compares a range of k, and
@@ -14,7 +14,14 @@ from . import _core
 from ._cluster import Clustering, Nominee, cluster
 from ._functions import check_problem, solve
 from ._options import MatrixOptions, Options, SolverOptions
-from ._problems import correlation, instability, singularity, stabilize, uncontrollability
+from ._problems import (
+    correlation,
+    covariance,
+    instability,
+    singularity,
+    stabilize,
+    uncontrollability,
+)
 from ._results import Distance, Selection
 from ._solutions import Check, Solution
 from ._solve import distance, select
@@ -33,6 +40,7 @@ __all__ = [
     "check_problem",
     "cluster",
     "correlation",
+    "covariance",
     "distance",
     "instability",
     "select",

@@ -14,6 +14,8 @@ class SolverOptions(TypedDict, total=False):
         A set of solver options. Those given beside it win.
     settings : path
         Stored settings in place of a preset, as `nearflow settings` prints them.
+    method : {"auto", "flow"}
+        "flow" leaves out the direct methods, and keeps the search.
     integrator : {"implicit", "euler", "halving", "rk4", "dopri5"}
         The method that steps along the flow.
     constraint : {"active-set", "penalty"}
@@ -40,6 +42,7 @@ class SolverOptions(TypedDict, total=False):
 
     preset: Literal["default", "paper", "thorough"] | None
     settings: str | PathLike[str] | None
+    method: Literal["auto", "flow"] | None
     integrator: Literal["implicit", "euler", "halving", "rk4", "dopri5"] | None
     constraint: Literal["active-set", "penalty"] | None
     metric: Literal["problem", "euclidean"] | None
@@ -70,7 +73,11 @@ class MatrixOptions(SolverOptions, total=False):
     structure : {"symmetric", "toeplitz", "hankel"} or matrix
         Entries that change together. In a matrix, those with the same number, and 0 for fixed.
     entry_weights : matrix
-        The size of a change Δ is the Frobenius norm of ``entry_weights * Δ``.
+        The size of a change Δ is the Frobenius norm of ``entry_weights * Δ``. A weight may be 0.
+    at_least, at_most : float or matrix
+        Limits on the entries, which the input may break. In a matrix, NaN is no limit.
+    missing : {"error", "free"}
+        With "free", a NaN in the matrix is filled in at no cost.
     header, no_header : bool
         Whether the first row of a file's table is a header. By default its cells and shape decide.
     """
@@ -81,6 +88,9 @@ class MatrixOptions(SolverOptions, total=False):
     fixed: Any
     structure: Any
     entry_weights: Any
+    at_least: Any
+    at_most: Any
+    missing: Literal["error", "free"] | None
     header: bool | None
     no_header: bool | None
 

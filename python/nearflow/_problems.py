@@ -2,7 +2,9 @@
 
 import json
 import os
+import warnings
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -18,12 +20,17 @@ _NAMED_STRUCTURES = ("symmetric", "toeplitz", "hankel")
 
 
 def correlation(
-    matrix: MatrixLike, *, floor: float = 0.0, **options: Unpack[MatrixOptions]
+    matrix: MatrixLike,
+    *,
+    floor: float = 0.0,
+    rank: int | None = None,
+    **options: Unpack[MatrixOptions],
 ) -> Solution:
-    """Finds the nearest correlation matrix, with no eigenvalue below `floor`.
+    """Finds the nearest correlation matrix, with no eigenvalue below `floor`, and at most `rank`.
 
     The witness is symmetric, and has a diagonal of exactly 1. `nearflow.MatrixOptions` lists the
-    options, among them `fixed` and `entry_weights`.
+    options, among them `fixed`, `entry_weights`, `at_least` and `missing`. It warns where the
+    matrix looks like a covariance.
 
     Examples
     --------
@@ -32,7 +39,35 @@ def correlation(
     >>> round(found.distance, 4), found.status
     (0.5278, 'exact')
     """
-    return _solve("correlation", matrix, options, floor=floor)
+    found = _solve("correlation", matrix, options, floor=floor, rank=rank)
+    for note in found.notes:
+        if note.startswith("this looks like a covariance"):
+            warnings.warn(note, stacklevel=2)
+    return found
+
+
+def covariance(
+    matrix: MatrixLike,
+    *,
+    floor: float = 0.0,
+    rank: int | None = None,
+    keep_variances: bool = False,
+    relative: bool = False,
+    **options: Unpack[MatrixOptions],
+) -> Solution:
+    """Finds the nearest covariance matrix, with no eigenvalue below `floor`, and at most `rank`.
+
+    With `keep_variances` the diagonal stays. With `relative` each change is measured in standard
+    deviations, so that the units of the variables do not matter.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> nearflow.covariance([[4, 7], [7, 9]], keep_variances=True).witness.round(6).tolist()
+    [[4.0, 6.0], [6.0, 9.0]]
+    """
+    own = {"keep_variances": keep_variances, "relative": relative}
+    return _solve("covariance", matrix, options, floor=floor, rank=rank, **own)
 
 
 def instability(
@@ -60,11 +95,12 @@ def instability(
 def singularity(
     matrix: MatrixLike,
     *,
+    rank: int | None = None,
     input: MatrixLike = None,
     output: MatrixLike = None,
     **options: Unpack[MatrixOptions],
 ) -> Solution:
-    """Finds the least change that makes a matrix singular, or costs it its full rank.
+    """Finds the least change that makes a matrix singular, or leaves it at most this `rank`.
 
     Examples
     --------
@@ -72,7 +108,7 @@ def singularity(
     >>> nearflow.singularity([[3, 2], [2, 3]], structure="toeplitz").witness.round(6).tolist()
     [[2.5, 2.5], [2.5, 2.5]]
     """
-    return _solve("singularity", matrix, options, input=input, output=output)
+    return _solve("singularity", matrix, options, rank=rank, input=input, output=output)
 
 
 def stabilize(
@@ -120,6 +156,7 @@ def _solve(name: str, matrix: MatrixLike, options: Mapping[str, Any], **own: Any
     check_keywords(options, MatrixOptions)
     options = {**options, **own}
     names = ["b", "input", "output", "mask", "fixed", "entry_weights", "structure"]
+    names += [name for name in ("at_least", "at_most") if not isinstance(options.get(name), Real)]
     structure = options.get("structure")
     if isinstance(structure, str) and structure in _NAMED_STRUCTURES:
         names.remove("structure")

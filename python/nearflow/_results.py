@@ -49,19 +49,24 @@ class Distance(_Stored):
     distance : float or None
         The measured size of the witness, an upper bound on the true distance. None without one.
     lower_bound : float
-        Proved: no witness is nearer than this.
+        No witness is nearer than this.
+    lower_bound_kind : str
+        "proved", "probabilistic" (wrong with a chance under 1e-9) or "conditional" (on an iterative
+        eigensolver having missed nothing).
+    method : str or None
+        What found the witness: "flow", a direct method's name, or "input".
     gap : float or None
         λₖ₊₁ − λₖ of the input. None only if a time limit ended the first eigensolve.
     status : str
-        "exact" (proved least), "converged" (a local minimum), "stalled" (a valid witness, not shown
-        to be one), "stopped" (by a limit; a witness is valid), "already_ambiguous",
+        "exact" (it meets the bound), "converged" (a stationary point), "stalled" (a valid witness,
+        not shown to be one), "stopped" (by a limit; a witness is valid), "already_ambiguous",
         "no_witness_found" or "infeasible" (proved).
     residual_gap : float or None
         λₖ₊₁ − λₖ of the witness, from a fresh eigensolve.
     closing_move : float or None
         How far the gap-closing step moved the witness, over the distance.
     stationarity : float or None
-        How far the witness is from a local minimum, where that was measured. It is 0 at one.
+        How far the witness is from a stationary point, where that was measured.
     bracket : tuple of two floats, or None
         On the winning trajectory, the largest size with an open gap and the size that closed it.
     starts, agreeing_starts, failed_starts : int
@@ -82,6 +87,8 @@ class Distance(_Stored):
     lower_bound: float
     distance: float | None
     status: str
+    lower_bound_kind: str | None = None
+    method: str | None = None
     residual_gap: float | None
     closing_move: float | None
     stationarity: float | None = None

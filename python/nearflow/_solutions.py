@@ -23,7 +23,12 @@ class Solution(_Stored):
     distance : float or None
         The measured size of the witness, an upper bound on the true distance. None without one.
     lower_bound : float
-        Proved: no witness is nearer than this.
+        No witness is nearer than this.
+    lower_bound_kind : str
+        "proved", "probabilistic" (wrong with a chance under 1e-9) or "conditional" (on an iterative
+        eigensolver having missed nothing).
+    method : str or None
+        What found the witness: "flow", a direct method's name, or "input".
     status : str
         "exact", "converged", "stalled", "stopped", "already_ambiguous" (the distance is 0),
         "no_witness_found" or "infeasible".
@@ -40,6 +45,8 @@ class Solution(_Stored):
     lower_bound: float
     distance: float | None
     status: str
+    lower_bound_kind: str | None = None
+    method: str | None = None
     stationarity: float | None
     residual_gap: float | None
     closing_move: float | None

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -45,8 +46,9 @@ def distance(graph: GraphLike, k: int = 2, **options: Unpack[Options]) -> Distan
     """
     k = _whole(k)
     source = load(graph, options)
-    text, weights = _core.distance(source.graph, k, source.free, options)
-    return distance_from(json.loads(text), source, source.graph.ends(), weights)
+    text, weights, notes = _core.distance(source.graph, k, source.free, options)
+    found = distance_from(json.loads(text), source, source.graph.ends(), weights)
+    return replace(found, notes=(*found.notes, *notes))
 
 
 def select(

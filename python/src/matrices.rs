@@ -8,7 +8,9 @@ use nearflow::io::MatrixReader;
 use nearflow::nalgebra::{Complex, DMatrix};
 use nearflow::nalgebra_sparse::{CooMatrix, CsrMatrix};
 use nearflow::options::{MatrixOptions, Operand, Operands, Role, Ties};
+use nearflow::problems::Covariance;
 use nearflow::spectral;
+use nearflow::structures::Limit;
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 
@@ -136,13 +138,23 @@ pub fn nearest(
     if !given.contains_key("structure") {
         structure.structure = options.text("structure")?.as_deref().and_then(Ties::named);
     }
+    structure.missing = options.choice("missing")?;
+    structure.rank = options.whole("rank")?;
+    let number = |name| if given.contains_key(name) { Ok(None) } else { options.number(name) };
+    (structure.at_least, structure.at_most) =
+        (number("at_least")?.map(Limit::from), number("at_most")?.map(Limit::from));
     let time = options.choice("time")?.unwrap_or_default();
     let (margin, floor) =
         (options.number("margin")?.unwrap_or(0.0), options.number("floor")?.unwrap_or(0.0));
     let first = given.remove("matrix").ok_or_else(|| bad_input("the matrix is missing"))?;
     let reader = MatrixReader::new().header(options.header()?).square(name != "singularity");
+    let reader = reader.symmetric(name == "covariance").keep_missing(structure.missing.is_some());
     let reader = if name == "correlation" { reader.correlations() } else { reader };
-    let solver = Solver::from(options.settings()?);
+    let covariance = Covariance::new()
+        .floor(floor)
+        .keep_variances(options.flag("keep_variances")?)
+        .relative(options.flag("relative")?);
+    let (solver, chosen) = (Solver::from(options.settings()?), options.solver()?);
     job::run(py, options.threads()?, move |cancel| {
         let mut operands = Operands::new(first, reader).map_err(bad_input)?;
         let matrix = operands.matrix().clone();
@@ -158,8 +170,12 @@ pub fn nearest(
         if let Some(groups) = take("structure", Role::Entries)? {
             structure.structure = Some(Ties::Groups(groups));
         }
+        structure.at_least =
+            take("at_least", Role::Limits)?.map(Limit::from).or(structure.at_least);
+        structure.at_most = take("at_most", Role::Limits)?.map(Limit::from).or(structure.at_most);
         let problem = match (name.as_str(), second) {
             ("correlation", _) => structure.correlation(&matrix, floor),
+            ("covariance", _) => structure.covariance(&matrix, covariance),
             ("instability", _) => structure.instability(&matrix, time),
             ("singularity", _) => structure.singularity(&matrix),
             ("stabilize", _) => structure.stabilize(&matrix, time, margin),
@@ -167,14 +183,16 @@ pub fn nearest(
             _ => return Err(bad_input(format!("there is no problem {name} with these matrices"))),
         };
         let problem = problem.map_err(bad_input)?;
-        let mut found = solver.cancel_with(cancel).solve(&problem).map_err(failure)?;
+        let solver = solver.cancel_with(cancel);
+        let mut found = solver.solve(&problem).map_err(failure)?;
         let witness = if structure.input.is_some() {
             problem.change(&found)
         } else {
             problem.changed(&found)
         };
         let factors = witness.as_ref().and_then(spectral::Matrix::factors);
-        let notes = [operands.notes(), &problem.notes(&found)].concat();
+        let unused = chosen.unused_integrator(solver.settings(), &found);
+        let notes = [operands.notes(), &problem.notes(&found), unused.as_slice()].concat();
         let eigenvalue = problem.eigenvalue(&found).map(|z| (z.re, z.im));
         let basis = problem.basis(&found).filter(|_| name == "stabilize");
         found.witness = None;

@@ -28,7 +28,7 @@ impl<'py> Options<'py> {
             .map_err(|_| bad_input(format!("{name} must be {kind}, not {value:?}")))
     }
 
-    fn whole<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Option<T>> {
+    pub fn whole<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Option<T>> {
         self.get(name, "a whole number from 0 to 2**64 - 1")
     }
 

@@ -20,7 +20,7 @@ pub fn distance(
     k: usize,
     free: Option<Pairs>,
     options: Options<'_>,
-) -> PyResult<(String, Witness)> {
+) -> PyResult<(String, Witness, Vec<String>)> {
     let mut problem = Ambiguity::new(&graph.graph, k)
         .map_err(bad_input)?
         .laplacian(options.laplacian()?.unwrap_or_default())
@@ -30,12 +30,14 @@ pub fn distance(
     if let Some(pairs) = free {
         problem = problem.free_edges(pairs).map_err(bad_input)?;
     }
-    let solver = Solver::from(options.settings()?);
+    let (solver, chosen) = (Solver::from(options.settings()?), options.solver()?);
     job::run(py, options.threads()?, move |cancel| {
-        let solution = solver.cancel_with(cancel).solve(&problem).map_err(failure)?;
+        let solver = solver.cancel_with(cancel);
+        let solution = solver.solve(&problem).map_err(failure)?;
+        let notes = chosen.unused_integrator(solver.settings(), &solution).into_iter().collect();
         let mut result = Candidate::new(k, solution);
         let witness = take_witness(&mut result);
-        Ok((json(&result)?, witness))
+        Ok((json(&result)?, witness, notes))
     })
 }
 

@@ -4,10 +4,10 @@ use nalgebra::{Complex, DMatrix};
 use nalgebra_sparse::CsrMatrix;
 
 use crate::io;
-use crate::problems::Nearness;
+use crate::problems::{Covariance, Nearness};
 use crate::spectral::Matrix;
-use crate::structures::{Changes, MatrixError, Structure};
-use crate::targets::{Singular, Stable, Time, Uncontrollable, Unstable};
+use crate::structures::{Changes, Limit, MatrixError, Structure};
+use crate::targets::{Rank, Singular, Stable, Time, Uncontrollable, Unstable};
 
 /// Reads a matrix of any shape for a problem, with the notes on reading it. It is sparse only if it
 /// has over a million entries and three quarters of them are 0, and so then is its witness.
@@ -47,11 +47,22 @@ impl Ties {
     }
 }
 
+/// What a missing cell of a problem's matrix is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Missing {
+    /// An error.
+    Error,
+    /// [`Structure::missing_free`]
+    Free,
+}
+
 /// The structure of a matrix problem, with a method for each problem. Each field is the option of
 /// the same name in `docs/matrix-problems.md`.
 ///
 /// ```
-/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::nalgebra::{self, dmatrix};
 /// use nearflow::options::MatrixOptions;
 ///
 /// let mut options = MatrixOptions::default();
@@ -74,6 +85,10 @@ pub struct MatrixOptions {
     pub input: Option<Matrix>,
     pub output: Option<Matrix>,
     pub nonnegative: bool,
+    pub at_least: Option<Limit>,
+    pub at_most: Option<Limit>,
+    pub missing: Option<Missing>,
+    pub rank: Option<usize>,
 }
 
 impl MatrixOptions {
@@ -82,9 +97,13 @@ impl MatrixOptions {
         Nearness::new(matrix, self.build(Some(Changes::Complex))?, Unstable::new(time))
     }
 
-    /// The distance to a singular matrix, or to one without full rank.
+    /// The distance to a matrix without full rank, or to one of the given `rank`.
     pub fn singularity(&self, matrix: &Matrix) -> Result<Nearness, MatrixError> {
-        Nearness::new(matrix, self.build(None)?, Singular::new())
+        let full = matrix.shape().0.min(matrix.shape().1);
+        match self.rank.filter(|&rank| rank.saturating_add(1) != full) {
+            Some(rank) => Nearness::new(matrix, self.build(None)?, Rank::at_most(rank)),
+            None => Nearness::new(matrix, self.build(None)?, Singular::new()),
+        }
     }
 
     /// The distance of [A B] to uncontrollability. Changes are complex by default.
@@ -114,7 +133,16 @@ impl MatrixOptions {
 
     /// The nearest correlation matrix.
     pub fn correlation(&self, matrix: &Matrix, floor: f64) -> Result<Nearness, MatrixError> {
-        Nearness::correlation(matrix, self.build(None)?, floor)
+        self.covariance(matrix, Covariance::correlation().floor(floor))
+    }
+
+    /// The nearest covariance matrix.
+    pub fn covariance(&self, matrix: &Matrix, wanted: Covariance) -> Result<Nearness, MatrixError> {
+        Nearness::covariance(
+            matrix,
+            self.build(None)?,
+            self.rank.into_iter().fold(wanted, Covariance::rank),
+        )
     }
 
     fn build(&self, default: Option<Changes>) -> Result<Structure, MatrixError> {
@@ -134,6 +162,11 @@ impl MatrixOptions {
         }
         if self.nonnegative {
             structure = structure.at_least(0.0);
+        }
+        structure = self.at_least.iter().cloned().fold(structure, Structure::lower_limit);
+        structure = self.at_most.iter().cloned().fold(structure, Structure::upper_limit);
+        if self.missing == Some(Missing::Free) {
+            structure = structure.missing_free();
         }
         match (&self.input, &self.output) {
             (None, None) => Ok(structure),

@@ -8,7 +8,7 @@ mod operands;
 mod points;
 mod solver;
 
-pub use matrices::{MatrixOptions, Ties, read_matrix};
+pub use matrices::{MatrixOptions, Missing, Ties, read_matrix};
 pub use operands::{Operand, Operands, Role};
 pub use points::{PointOptions, PointWeights};
 pub use solver::{Declaration, Kind, SolverOptions, Value};

@@ -34,6 +34,8 @@ pub enum Role {
     Output,
     /// It has an entry for each entry of the change, as a mask does. Add it after any B and C.
     Entries,
+    /// Likewise, but a missing or infinite cell is no limit.
+    Limits,
 }
 
 /// Brings the matrices of a problem into one order.
@@ -43,7 +45,7 @@ pub enum Role {
 ///
 /// ```
 /// use nearflow::io::MatrixReader;
-/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::nalgebra::{self, dmatrix};
 /// use nearflow::options::{Operand, Operands, Role};
 ///
 /// let labels = |names: [&str; 2]| names.map(String::from).to_vec();
@@ -143,11 +145,17 @@ impl Operands {
         operand: Operand,
         adjust: impl FnOnce(MatrixReader) -> MatrixReader,
     ) -> Result<Matrix, Error> {
-        let frame = if role == Role::Entries { &self.change } else { &self.own };
-        let binds = [role != Role::Output, matches!(role, Role::Output | Role::Entries)];
+        let is_entrywise = matches!(role, Role::Entries | Role::Limits);
+        let frame = if is_entrywise { &self.change } else { &self.own };
+        let binds = [role != Role::Output, role == Role::Output || is_entrywise];
         let [rows, columns] = [0, 1].map(|at| binds[at].then_some(frame.sides[at].length));
-        let is_square = role == Role::Entries && frame.is_square;
-        let reader = adjust(self.reader.for_company(is_square).shape(rows, columns));
+        let is_square = is_entrywise && frame.is_square;
+        let reader = adjust(
+            self.reader
+                .for_company(is_square)
+                .shape(rows, columns)
+                .keep_missing(role == Role::Limits),
+        );
         let (matrix, sides) = load(operand, &reader, &mut self.notes)?;
         if (0..2).any(|at| binds[at] && sides[at].length != frame.sides[at].length) {
             return Ok(matrix);
@@ -196,7 +204,7 @@ impl Operands {
     fn reshape_change(&mut self, role: Role, [rows, columns]: [Side; 2]) {
         let [change_rows, change_columns] = &mut self.change.sides;
         match role {
-            Role::Entries => return,
+            Role::Entries | Role::Limits => return,
             Role::Input => *change_rows = Side { is_strict: false, ..columns },
             Role::Output => *change_columns = Side { is_strict: false, ..rows },
             Role::Beside => {

@@ -15,7 +15,7 @@ const FOREIGN_DIAGONAL: f64 = 0.05;
 /// What a repaired covariance matrix must be, beyond symmetric and semidefinite.
 ///
 /// ```
-/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::nalgebra::{self, dmatrix};
 /// use nearflow::problems::Covariance;
 /// use nearflow::structures::Structure;
 /// use nearflow::{Nearness, Solver};
@@ -63,9 +63,12 @@ impl Covariance {
         Self { rank: rank.into(), ..self }
     }
 
-    /// Whether the diagonal stays as it is given.
+    /// Whether the diagonal stays as it is given. A correlation's is 1 in any case.
     pub fn keep_variances(self, keep: bool) -> Self {
-        Self { diagonal: if keep { Diagonal::Kept } else { Diagonal::Free }, ..self }
+        match self.diagonal {
+            Diagonal::Ones => self,
+            _ => Self { diagonal: if keep { Diagonal::Kept } else { Diagonal::Free }, ..self },
+        }
     }
 
     /// Whether entry (i, j) has the weight 1/√(aᵢᵢaⱼⱼ), so that the variables' units do not matter.
@@ -97,7 +100,7 @@ impl Nearness {
     /// and shows in [`changed`](Self::changed) but not in [`change`](Self::change).
     ///
     /// ```
-    /// use nearflow::nalgebra::dmatrix;
+    /// use nearflow::nalgebra::{self, dmatrix};
     /// use nearflow::structures::Structure;
     /// use nearflow::{Nearness, Solver, Status};
     ///

@@ -23,7 +23,7 @@ const MAX_ORDER: usize = 1000;
 /// its real parts, then its imaginary parts unless it stays real.
 ///
 /// ```
-/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::nalgebra::{self, dmatrix};
 /// use nearflow::problems::{Changes, Instability};
 ///
 /// // A damped oscillator. The cheapest real change cancels its trace.
@@ -45,7 +45,7 @@ pub struct Instability(Square);
 /// matrices and other structures. [`Solution::witness`] is laid out as for [`Instability`].
 ///
 /// ```
-/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::nalgebra::{self, dmatrix};
 /// use nearflow::problems::Singularity;
 /// use nearflow::{Solver, Status};
 ///

@@ -10,7 +10,7 @@
 //! never NaN.
 //!
 //! ```
-//! use nearflow::nalgebra::dmatrix;
+//! use nearflow::nalgebra::{self, dmatrix};
 //! use nearflow::spectral::Matrix;
 //!
 //! let eigen = Matrix::from(&dmatrix![1.0, 5.0; 0.0, 2.0]).eigen()?;

@@ -39,7 +39,7 @@ use crate::structures::MatrixError;
 /// Only [`residuals`](Self::residuals) is required. `docs/adding-a-problem.md` has the rest.
 ///
 /// ```
-/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::nalgebra::{self, dmatrix};
 /// use nearflow::spectral::Matrix;
 /// use nearflow::structures::Structure;
 /// use nearflow::targets::{Residuals, Site, Target};

@@ -10,17 +10,25 @@ mod defective;
 #[allow(dead_code, reason = "the example's main")]
 #[path = "../../examples/custom_problem.rs"]
 mod epidemic;
+mod false_roots;
 mod flows;
 mod harness;
+mod inequalities;
 mod known_answers;
 mod local_model;
+#[allow(dead_code, reason = "the example's main")]
+#[path = "../../examples/markov_generator.rs"]
+mod markov;
 mod matrices;
 #[allow(dead_code, reason = "the example's main")]
 #[path = "../../examples/networks.rs"]
 mod networks;
 mod parts;
+mod rank;
+mod repair;
 mod root_finder;
 mod spectral;
+mod stages;
 mod statuses;
 mod support;
 mod targets;

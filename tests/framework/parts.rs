@@ -250,7 +250,7 @@ fn a_pairing_that_makes_no_sense_names_its_cause() {
         ),
         (cause(singular(Structure::basis([&square, &(&square * 2.0)]))), "not independent"),
         (cause(singular(Structure::basis([&square]).pattern())), "no masks"),
-        (cause(singular(Structure::all().at_least(0.0))), "row 1, column 1"),
+        (cause(singular(Structure::all().fixed(&square).at_least(0.0))), "row 1, column 1"),
         (cause(singular(Structure::all().at_least(f64::NAN))), "outside its bounds"),
         (cause(singular(Structure::all().entry_weights(&square))), "weight must be positive"),
         (cause(singular(Structure::all().fixed(&wide))), "is 2 by 3, but must be 4 by 4"),

@@ -68,3 +68,14 @@ impl Problem for Plane {
         Ok(self.offset + x.iter().zip(&self.pull).map(|(x, pull)| x * pull).sum::<f64>())
     }
 }
+
+/// With entries from −1 to 1.
+pub fn random_symmetric(order: usize, seed: u64) -> DMatrix<f64> {
+    let entries = random_matrix(order, seed);
+    DMatrix::from_fn(order, order, |i, j| entries[(i.min(j), i.max(j))])
+}
+
+/// Symmetric, and from 0.3 to 1.7.
+pub fn random_weights(order: usize, seed: u64) -> DMatrix<f64> {
+    random_symmetric(order, seed + 2000).map(|entry| 1.0 + 0.7 * entry)
+}

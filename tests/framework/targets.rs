@@ -124,7 +124,7 @@ fn notes_say_where_rounding_hides_the_answer_and_what_is_unstable() {
     assert!(
         status == Status::AlreadyAmbiguous
             && text.contains("eigenvalue 0.5")
-            && text.contains("--time discrete")
+            && text.contains("set the time to discrete")
     );
 }
 

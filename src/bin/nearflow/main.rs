@@ -63,11 +63,13 @@ enum Command {
     Verify(verify::Verify),
     /// Find the nearest correlation matrix
     Correlation(matrix::Correlation),
+    /// Find the nearest covariance matrix
+    Covariance(matrix::Covariance),
     /// Find the least change that puts an eigenvalue of a stable matrix on the boundary
     Instability(matrix::Instability),
     /// Find the nearest stable matrix
     Stabilize(matrix::Stabilize),
-    /// Find the least change that makes a matrix singular, or costs it its full rank
+    /// Find the least change that makes a matrix singular, or lowers its rank
     Singularity(matrix::Singularity),
     /// Find the least change that makes a pair (A, B) uncontrollable
     Uncontrollability(matrix::Uncontrollability),
@@ -89,6 +91,7 @@ impl Command {
             Self::Cluster(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Correlation(command) => command.run(),
+            Self::Covariance(command) => command.run(),
             Self::Instability(command) => command.run(),
             Self::Stabilize(command) => command.run(),
             Self::Singularity(command) => command.run(),

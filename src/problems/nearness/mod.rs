@@ -22,7 +22,7 @@ use survey::Surveys;
 /// [`Solution::witness`](crate::Solution::witness) holds the structure's variables.
 ///
 /// ```
-/// use nearflow::nalgebra::dmatrix;
+/// use nearflow::nalgebra::{self, dmatrix};
 /// use nearflow::structures::Structure;
 /// use nearflow::targets::Singular;
 /// use nearflow::{Nearness, Solver};

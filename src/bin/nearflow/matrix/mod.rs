@@ -1,5 +1,6 @@
 //! The subcommands for problems on a matrix.
 
+mod repair;
 mod run;
 mod structure;
 
@@ -10,6 +11,7 @@ use nearflow::targets::Time;
 
 use crate::choice::one_of;
 use crate::exit::Result;
+pub use repair::{Correlation, Covariance};
 use run::{Common, Files};
 use structure::Through;
 
@@ -46,6 +48,9 @@ impl Instability {
 pub struct Singularity {
     #[arg(value_name = "FILE", help = format!("A square or rectangular matrix: {FILE}"))]
     file: PathBuf,
+    /// The greatest rank allowed [default: one below the full rank]
+    #[arg(long, help_heading = "Problem", value_name = "R")]
+    rank: Option<usize>,
     #[command(flatten)]
     through: Through,
     #[command(flatten)]
@@ -55,11 +60,18 @@ pub struct Singularity {
 impl Singularity {
     pub fn run(self) -> Result {
         let files = Files { through: Some(&self.through), ..Files::new(&self.file) };
-        let run = self.common.begin(files, MatrixReader::new())?;
+        let mut run = self.common.begin(files, MatrixReader::new())?;
+        run.options.rank = self.rank;
         let (rows, columns) = run.matrices[0].shape();
         let problem = run.options.singularity(&run.matrices[0])?;
-        let square = "the least complex change in the free rows and columns";
-        run.solve(&problem, if rows == columns { square } else { "the least singular value" })
+        let meaning = match self.rank {
+            Some(rank) if rank.saturating_add(1) != rows.min(columns) => {
+                "the length of the trailing singular values"
+            }
+            _ if rows == columns => "the least complex change in the free rows and columns",
+            _ => "the least singular value",
+        };
+        run.solve(&problem, meaning)
     }
 }
 
@@ -118,32 +130,5 @@ impl Stabilize {
         run.options.nonnegative = self.nonnegative;
         let problem = run.options.stabilize(&run.matrices[0], self.time, self.margin)?;
         run.solve(&problem, "the way to a stable matrix from the input's Schur basis")
-    }
-}
-
-#[derive(Debug, clap::Args)]
-pub struct Correlation {
-    #[arg(value_name = "FILE", help = format!("Estimated correlations: {FILE}"))]
-    file: PathBuf,
-    /// The least eigenvalue allowed
-    #[arg(
-        long,
-        help_heading = "Problem",
-        value_name = "F",
-        default_value_t = 0.0,
-        allow_negative_numbers = true
-    )]
-    floor: f64,
-    #[command(flatten)]
-    common: Common,
-}
-
-impl Correlation {
-    pub fn run(self) -> Result {
-        let mut run =
-            self.common.begin(Files::new(&self.file), MatrixReader::new().correlations())?;
-        run.keeps_labels = true;
-        let problem = run.options.correlation(&run.matrices[0], self.floor)?;
-        run.solve(&problem, "the length of the eigenvalues' shortfall")
     }
 }

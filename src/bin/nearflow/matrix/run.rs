@@ -76,7 +76,10 @@ impl Common {
         self.check(&files)?;
         let solver = self.solver.build()?;
         let first = Operand::File(files.matrix.into());
-        let mut operands = Operands::new(first, reader.header(self.header.given()))?;
+        let mut operands = Operands::new(
+            first,
+            reader.header(self.header.given()).keep_missing(self.structure.missing.is_some()),
+        )?;
         let mut matrices = vec![operands.matrix().clone()];
         self.printing.notes(operands.notes());
         let mut read = |name: &str, role, path: &Path| {
@@ -123,7 +126,8 @@ impl Run<'_> {
     /// `meaning` says what the functional is.
     pub fn solve(self, problem: &Nearness, meaning: &str) -> Result {
         let output = self.common.printing;
-        let found = watched(self.solver, output, |solver| solver.solve(problem))?;
+        let found = watched(self.solver.clone(), output, |solver| solver.solve(problem))?;
+        output.notes(&self.common.solver.notes(&self.solver, &found));
         output.notes(&problem.notes(&found));
         let mut solution = found.clone();
         solution.witness = None;

@@ -2,15 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use nearflow::options::{MatrixOptions, Role, Ties};
+use nearflow::options::{MatrixOptions, Missing, Role, Ties};
 use nearflow::problems::Changes;
 use nearflow::spectral::Matrix;
+use nearflow::structures::Limit;
 
 use crate::choice::one_of;
 use crate::exit::{Failure, Result};
 
 const CHANGES: &[(&str, &str)] =
     &[("real", "Add real numbers to the entries"), ("complex", "Add complex numbers")];
+
+const MISSING: &[(&str, &str)] = &[("error", "Refuse it"), ("free", "Fill it in, at no cost")];
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Problem")]
@@ -30,9 +33,18 @@ pub struct StructureOptions {
     /// Entries that change together: symmetric, toeplitz, hankel, or a matrix of group numbers with 0 for fixed
     #[arg(long, value_name = "KIND|FILE")]
     structure: Option<PathBuf>,
-    /// Weigh the change of each entry by this matrix
+    /// Weigh the change of each entry by this matrix; with 0 it is free of cost
     #[arg(long, value_name = "FILE")]
     entry_weights: Option<PathBuf>,
+    /// A lower limit on the entries: a number, or a matrix in which a missing cell is no limit
+    #[arg(long, value_name = "NUMBER|FILE", allow_hyphen_values = true)]
+    at_least: Option<PathBuf>,
+    /// An upper limit, likewise. The input may break either
+    #[arg(long, value_name = "NUMBER|FILE", allow_hyphen_values = true)]
+    at_most: Option<PathBuf>,
+    /// What a missing cell is [default: an empty one is 0, and NA or NaN an error]
+    #[arg(long, value_name = "HOW", value_parser = one_of::<Missing>(MISSING))]
+    pub missing: Option<Missing>,
 }
 
 #[derive(Debug, clap::Args)]
@@ -43,6 +55,11 @@ pub struct Through {
     /// The C of that change
     #[arg(long, help_heading = "Problem", value_name = "C", requires = "input")]
     output: Option<PathBuf>,
+}
+
+/// A limit that is no file's name.
+fn number(limit: &Path) -> Option<f64> {
+    limit.to_str()?.parse().ok()
 }
 
 impl StructureOptions {
@@ -57,7 +74,11 @@ impl StructureOptions {
     pub fn files<'a>(&'a self, through: Option<&'a Through>) -> impl Iterator<Item = &'a Path> {
         let sides = through.into_iter().flat_map(|through| [&through.input, &through.output]);
         let paths = [&self.mask, &self.fixed, &self.entry_weights].into_iter().chain(sides);
-        paths.filter_map(Option::as_deref).chain(self.groups())
+        let limits = [&self.at_least, &self.at_most].into_iter().filter_map(Option::as_deref);
+        paths
+            .filter_map(Option::as_deref)
+            .chain(self.groups())
+            .chain(limits.filter(|limit| number(limit).is_none()))
     }
 
     pub fn read(
@@ -78,6 +99,16 @@ impl StructureOptions {
         options.mask = optional("--mask", Role::Entries, &self.mask)?;
         options.fixed = optional("--fixed", Role::Entries, &self.fixed)?;
         options.entry_weights = optional("--entry-weights", Role::Entries, &self.entry_weights)?;
+        let mut limit = |name, given: &Option<PathBuf>| {
+            let limit = |path: &Path| match number(path) {
+                Some(number) => Ok(Limit::from(number)),
+                None => read(name, Role::Limits, path).map(Limit::from),
+            };
+            given.as_deref().map(limit).transpose()
+        };
+        options.at_least = limit("--at-least", &self.at_least)?;
+        options.at_most = limit("--at-most", &self.at_most)?;
+        options.missing = self.missing;
         options.structure = match self.groups() {
             Some(word) if word != "-" && word.extension().is_none() && !word.exists() => {
                 let word = word.display();

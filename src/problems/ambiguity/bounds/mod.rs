@@ -1,4 +1,4 @@
-//! Lower bounds on the distance. `docs/method.md` proves each.
+//! Lower bounds on the distance. `docs/ambiguity.md` proves each.
 
 mod dense;
 mod elementary;
