@@ -61,7 +61,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let rates = logarithm(&yearly);
     let problem = nearest_generator(&rates)?;
     let found = Solver::default().solve(&problem)?;
-    let generator = problem.changed(&found).ok_or("no witness was found")?.to_dense()?.map(|z| z.re);
+    let generator =
+        problem.changed(&found).ok_or("no witness was found")?.to_dense()?.map(|z| z.re);
     println!("the logarithm:{rates:.5}its nearest generator:{generator:.5}");
     println!("{} at the distance {:.6}", found.status, found.distance.unwrap_or_default());
     Ok(())

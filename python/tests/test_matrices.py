@@ -25,6 +25,7 @@ NAMES = ["gold", "oil", "wheat", "tin"]
     [
         "check_problem",
         "correlation",
+        "covariance",
         "instability",
         "singularity",
         "solve",

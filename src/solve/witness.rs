@@ -25,6 +25,7 @@ pub(super) struct Witness {
     pub size: f64,
     /// The functional, by the problem's own check.
     pub residual: f64,
+    pub rounding: f64,
     pub certificate: Option<Vec<f64>>,
     pub stationarity: Option<f64>,
     /// What the multipliers prove, for a convex problem. Otherwise 0.
@@ -75,7 +76,17 @@ impl Witness {
         let value = problem.verify(&x, workspace)?;
         Ok((size.is_finite() && vanishes(value, workspace.rounding, tolerance)).then(|| {
             let (residual, certificate) = (value.max(0.0), problem.certificate(workspace));
-            Self { method, x, size, residual, certificate, stationarity, ..Self::default() }
+            let rounding = workspace.rounding;
+            Self {
+                method,
+                x,
+                size,
+                residual,
+                rounding,
+                certificate,
+                stationarity,
+                ..Self::default()
+            }
         }))
     }
 
@@ -125,7 +136,7 @@ impl Witness {
             // The share of the size that a unit of F is worth.
             let leverage = multipliers.length() / self.size.powi(2);
             self.shortfall = leverage * inner.point.violation().max(self.residual);
-            if !is_located(inner, leverage, self.shortfall)? {
+            if !is_located(inner, leverage, &self)? {
                 return Ok(None);
             }
             // The wrong sign is harmless where F = |r| has just changed sides.
@@ -151,16 +162,19 @@ impl Witness {
 }
 
 /// F can pass the tolerance far from any root: on an asymptote, or where the structure hardly moves
-/// it. Then the rest of F is dear in the allowed changes, or F is as small well inside.
-fn is_located(inner: &mut Inner<'_>, leverage: f64, shortfall: f64) -> Result<bool, Error> {
-    let Origin { point: input, tolerance, .. } = inner.origin;
-    if inner.point.functional <= 0.0
-        || leverage * tolerance <= LOCATED
-        || *tolerance >= ROUGH_INPUT * input.functional
-    {
+/// it. Then the rest of F or its rounding is dear in the allowed changes, or F is as small well inside.
+fn is_located(inner: &mut Inner<'_>, leverage: f64, witness: &Witness) -> Result<bool, Error> {
+    let (Origin { point: input, tolerance, .. }, value) = (inner.origin, inner.point.functional);
+    if *tolerance >= ROUGH_INPUT * input.functional {
         return Ok(true);
     }
-    Ok(shortfall <= LOCATED && !vanishes_at(inner, 1.0 - LOCATED)?)
+    if leverage * (value + witness.rounding - CHECK_SLACK * tolerance) > LOCATED {
+        return Ok(false);
+    }
+    if value <= 0.0 || leverage * tolerance <= LOCATED {
+        return Ok(true);
+    }
+    Ok(witness.shortfall <= LOCATED && !vanishes_at(inner, 1.0 - LOCATED)?)
 }
 
 /// Whether F counts as 0 at this share of the current perturbation.

@@ -85,7 +85,7 @@ impl Structure {
             tightest(&self.limits[1], f64::INFINITY, f64::lt),
         ];
         if let Some([lower, upper]) = &self.change_between {
-            let [lower, upper] = [lower, upper].map(|side| given + side.get(i, j).re);
+            let [lower, upper] = reached(given, [lower, upper].map(|side| side.get(i, j).re));
             range = if lower <= upper && range[0] <= range[1] {
                 [range[0].max(lower), range[1].min(upper)]
             } else {
@@ -237,6 +237,16 @@ impl Structure {
         }
         Ok(())
     }
+}
+
+/// The values that changes from `lower` to `upper` give an entry, rounded inward if there is room.
+fn reached(entry: f64, [lower, upper]: [f64; 2]) -> [f64; 2] {
+    let (least, most) = (entry + lower, entry + upper);
+    let inward = [
+        if least - entry < lower { least.next_up() } else { least },
+        if most - entry > upper { most.next_down() } else { most },
+    ];
+    if inward[0] <= inward[1] { inward } else { [least, most] }
 }
 
 /// `bounds`, narrowed so that each term keeps its entry of `base` within that entry's `range`, bit for

@@ -82,6 +82,17 @@ pub trait Target: Send + Sync {
         Ok(None)
     }
 
+    /// Moves a projection, keeping the property, to where the structure may allow it. That gives a
+    /// stopped run a nearer witness than the way to the [interior](Survey::interior) does.
+    fn conform(
+        &self,
+        projection: &Matrix,
+        input: &Matrix,
+        site: &mut Site<'_>,
+    ) -> Result<Option<Matrix>, Error> {
+        Ok(None)
+    }
+
     /// The answer of a method made for this target, where the [`Reach`] suits it. A method that is
     /// stopped should return what it has.
     fn shortcut(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Shortcut, Error> {

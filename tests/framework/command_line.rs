@@ -196,7 +196,7 @@ fn bad_input_gives_status_two_and_its_cause() {
         ("correlation estimate.txt --floor 2", "floor must be from 0 to 1"),
         ("correlation one.mtx", "is real"),
         ("stabilize a.txt --margin -1", "margin"),
-        ("stabilize shift.txt --nonnegative", "outside its bounds"),
+        ("stabilize a.txt --at-least 1 --at-most 0", "outside its bounds"),
         ("stabilize a.txt --certificate a.txt", "replace an input"),
         ("stabilize a.txt --certificate q.mtx --witness q.mtx", "of its own"),
         ("stabilize a.txt --certificate ./q.mtx --witness q.mtx", "of its own"),
@@ -205,4 +205,51 @@ fn bad_input_gives_status_two_and_its_cause() {
         let message = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.code() == Some(2) && message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn a_result_says_which_method_answered_and_what_had_no_effect() {
+    let folder = folder();
+    let text = |arguments| {
+        let output = run(&folder, arguments);
+        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned()
+    };
+    assert!(text("singularity a.txt --integrator rk4").contains("integrator had no effect"));
+    assert!(!text("singularity a.txt --integrator rk4 --method flow").contains("no effect"));
+    assert!(!text("singularity a.txt").contains("no effect"));
+    assert_eq!(solve(&folder, "singularity a.txt --method flow", 0).method.unwrap(), "flow");
+    assert!(!text("instability a.txt").contains("ambiguous"));
+}
+
+#[test]
+fn repairs_take_limits_gaps_and_a_rank_and_keep_labels() {
+    let folder = folder();
+    for (name, text) in [
+        ("covariance.csv", ",gold,oil\ngold,4,7\noil,7,9\n"),
+        ("gap.csv", "1,0.9,\n0.9,1,0.9\n,0.9,1\n"),
+        ("pair.txt", "1 0.2\n0.2 1\n"),
+        ("least.csv", ",oil,gold\noil,16,NaN\ngold,NaN,NaN\n"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let root = 2f64.sqrt();
+    for (arguments, expected) in [
+        ("covariance covariance.csv", 7f64.hypot(2.5) - 6.5),
+        ("covariance covariance.csv --keep-variances", root),
+        ("covariance covariance.csv --keep-variances --relative", root / 6.0),
+        ("covariance covariance.csv --at-least least.csv", 7.0),
+        ("correlation pair.txt --at-least 0.85", 0.65 * root),
+        ("correlation pair.txt --at-most -0.5", 0.7 * root),
+        ("correlation pair.txt --rank 1", 0.8 * root),
+        ("correlation gap.csv --missing free", 0.0),
+        ("singularity estimate.txt --rank 1", 1f64.hypot(root - 1.0)),
+    ] {
+        let found = solve(&folder, arguments, 0);
+        assert_relative_eq!(found.distance.unwrap(), expected, max_relative = 1e-6);
+    }
+    let output = run(&folder, "correlation covariance.csv --witness w.csv");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("`covariance`"));
+    let witness = std::fs::read_to_string(folder.path().join("w.csv")).unwrap();
+    assert!(witness.contains("gold,oil"), "{witness}");
+    assert_eq!(run(&folder, "correlation gap.csv").status.code(), Some(2));
 }

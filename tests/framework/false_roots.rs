@@ -16,7 +16,8 @@ fn a_large_coupling_hides_no_unstable_eigenvalue() {
         (dmatrix![-2.0, 0.0, 0.0; 1e9, 0.5, 0.0; 0.0, 1e9, -1.0], 0.5),
         (dmatrix![-1e10, 0.0; 0.0, 1e-7], 1e-7),
     ] {
-        let problem = Nearness::new(&matrix, Structure::all().pattern(), Stable::default()).unwrap();
+        let problem =
+            Nearness::new(&matrix, Structure::all().pattern(), Stable::default()).unwrap();
         let found = solve(&problem);
         assert_relative_eq!(found.distance.unwrap(), expected, max_relative = 1e-8);
         // The certificate must serve the whole matrix, and not only its diagonal blocks.
@@ -38,7 +39,8 @@ fn a_fixed_positive_trace_cannot_be_stabilized() {
 #[test]
 fn a_change_that_rounds_the_input_away_is_no_witness() {
     // Position feedback leaves the eigenvalues of s³ − k, whose largest size only grows with k.
-    let chain = dmatrix![0.0, 1.0, 0.0; 0.0, 0.0, 1.0; 0.0, 0.0, 0.0] - DMatrix::identity(3, 3) * 0.2;
+    let chain =
+        dmatrix![0.0, 1.0, 0.0; 0.0, 0.0, 1.0; 0.0, 0.0, 0.0] - DMatrix::identity(3, 3) * 0.2;
     let feedback = Structure::all().through(&dmatrix![0.0; 0.0; 1.0], &dmatrix![1.0, 0.0, 0.0]);
     let beyond = Stable::new(Time::Discrete).margin(0.9);
     assert_eq!(solve(&Nearness::new(&chain, feedback, beyond).unwrap()).distance, None);
@@ -48,9 +50,14 @@ fn a_change_that_rounds_the_input_away_is_no_witness() {
         (dmatrix![1.0, -5.0; 4.0, -19.0], dmatrix![-19.0, 5.0; -4.0, 1.0]),
     ] {
         let matrix = &basis * dmatrix![-3.0, 2.0; 0.0, -5.0] * &inverse;
-        let through = Structure::all().through(&basis.columns(0, 1).into_owned(), &inverse.rows(1, 1).into_owned());
-        for problem in [Nearness::new(&matrix, through.clone(), Singular::new()), Nearness::new(&matrix, through, Unstable::default())] {
-            let problem = problem.unwrap(); let found = solve(&problem);
+        let through = Structure::all()
+            .through(&basis.columns(0, 1).into_owned(), &inverse.rows(1, 1).into_owned());
+        for problem in [
+            Nearness::new(&matrix, through.clone(), Singular::new()),
+            Nearness::new(&matrix, through, Unstable::default()),
+        ] {
+            let problem = problem.unwrap();
+            let found = solve(&problem);
             assert_eq!((found.status, found.distance), (Status::NoWitnessFound, None));
             assert!(problem.notes(&found).join("").contains("no allowed change"));
         }
@@ -95,7 +102,8 @@ fn a_tiny_functional_is_no_root_where_the_allowed_change_is_large() {
         }
     }
     let diagonal = Structure::all().mask(&DMatrix::<f64>::identity(2, 2));
-    let found = solve(&Nearness::new(&dmatrix![1.0, 1e9; 0.0, 3.0], diagonal, Determinant).unwrap());
+    let found =
+        solve(&Nearness::new(&dmatrix![1.0, 1e9; 0.0, 3.0], diagonal, Determinant).unwrap());
     assert_relative_eq!(found.distance.unwrap(), 1.0, max_relative = 1e-5);
 }
 

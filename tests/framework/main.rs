@@ -27,6 +27,7 @@ mod parts;
 mod rank;
 mod repair;
 mod root_finder;
+mod safeguards;
 mod spectral;
 mod stages;
 mod statuses;

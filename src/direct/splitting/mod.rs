@@ -26,7 +26,7 @@ const STATIONARY: f64 = 3e-4;
 /// The way on to `exact` takes about this share of the steps so far. It may cost this many steps
 /// times the cube of the order, which counts as this much larger for a step's overhead.
 const EXACT_SHARE: f64 = 0.8;
-const EXACT_COST: f64 = 3e8;
+const EXACT_COST: f64 = 1.5e8;
 const OVERHEAD: f64 = 30.0;
 /// The margin may cost this share of the bracket that is wanted, and shrink the set by this at most.
 const MARGIN_SHARE: f64 = 0.35;
@@ -213,18 +213,6 @@ impl<'a> Run<'a> {
         while self.iteration.steps < last_step.min(PATIENCE + 2 * halved.0) {
             self.adapt(goal);
             let now = self.iteration.step(self.oracle, workspace)?;
-            if std::env::var_os("LOG").is_some() {
-                eprintln!(
-                    "{} rho {:.2e} t {:.1e} size {:.9e} gap {:.1e} res {:.1e} s {:.1e}",
-                    self.iteration.steps,
-                    self.iteration.penalty,
-                    self.iteration.margin,
-                    now.size,
-                    now.size / now.bound - 1.0,
-                    now.residual,
-                    now.stationarity
-                );
-            }
             workspace.report_progress((now.stationarity.min(1.0).ln() / CONVERGED.ln()).min(1.0));
             if now.bound.is_infinite() || !now.residual.is_finite() {
                 break;

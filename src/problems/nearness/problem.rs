@@ -171,7 +171,7 @@ impl Problem for Nearness {
 
     /// The target gets its certificate, and none of its state.
     fn verify(&self, x: &[f64], workspace: &mut Workspace) -> Result<f64, Error> {
-        self.survey(workspace)?;
+        let surveyed = self.survey(workspace)?;
         if let Some((_, value, rounding)) =
             workspace.state::<Trail>().checked.take().filter(|(known, ..)| known == x)
         {
@@ -182,7 +182,9 @@ impl Problem for Nearness {
         let (matrix, mut fresh) = (self.layout.seen_at(x), Workspace::until(&workspace.stop));
         let residuals = self.target.residuals(&matrix, &mut self.site(visit, &mut fresh))?;
         workspace.count_eigensolves(fresh.eigensolves);
-        let (value, rounding) = (residuals.length(), residuals.rounding_at(&matrix));
+        // A tolerance below the input's own rounding has overruled that, so only its growth counts.
+        let credit = f64::min(surveyed.tolerance / surveyed.rounding, 1.0);
+        let (value, rounding) = (residuals.length(), credit * residuals.rounding_at(&matrix));
         workspace.set_rounding(rounding);
         let trail = workspace.state::<Trail>();
         trail.checked = residuals.certificate.is_none().then(|| (x.to_vec(), value, rounding));

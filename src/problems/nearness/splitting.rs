@@ -40,6 +40,13 @@ impl<'a> Projector<'a> {
         Ok(self.problem.change_to(matrix)?.congruent(self.scales))
     }
 
+    /// The variables of this change, if the structure allows it up to rounding.
+    fn allowed(&self, change: &Split) -> Option<Vec<f64>> {
+        let (layout, fitted) = (&self.problem.layout, self.problem.layout.fit(change));
+        let misfit = layout.dense_change(&fitted).plus(-1.0, change).congruent(self.scales);
+        (misfit.norm() <= self.surveyed.tolerance).then_some(fitted)
+    }
+
     /// An allowed change towards the target's interior point. It may not reach the set.
     fn inside(&self) -> Result<Option<Vec<f64>>, Error> {
         let interior = self.surveyed.survey.interior.as_ref();
@@ -98,12 +105,18 @@ impl Nearness {
         workspace.state::<Trail>().latest.certificate = site.into_certificate();
         workspace.state::<Trail>().has_projection = true;
         let (projector, change) = (Projector::new(self, surveyed)?, self.change_to(&nearest)?);
-        let (fitted, scales) = (layout.fit(&change), projector.scales);
-        if change.clone().plus(-1.0, &layout.dense_change(&fitted)).congruent(scales).norm()
-            <= surveyed.tolerance
-        {
+        if let Some(fitted) = projector.allowed(&change) {
             return Ok(Some(fitted));
         }
+        let mut site = self.site(Visit::default(), workspace);
+        if let Some(moved) = self.target.conform(&nearest, &layout.seen, &mut site)?
+            && let Some(fitted) = projector.allowed(&self.change_to(&moved)?)
+            && projector.accepts(&fitted, workspace)?
+        {
+            workspace.state::<Trail>().has_witness = true;
+            return Ok(Some(fitted));
+        }
+        let scales = projector.scales;
         let Some(inside) = projector.inside()? else { return Ok(None) };
         let (way, inward) =
             (moved(&inside, -1.0, x), change.plus(-1.0, &layout.dense_change(x)).congruent(scales));

@@ -181,16 +181,6 @@ impl<'a> Search<'a> {
         self.record.starts += 1;
         self.record.out_of_steps += usize::from(matches!(run.outcome, Ok(Outcome::OutOfSteps)));
         let (kind, charge) = (run.kind, run.work.eigensolves.min(self.largest_charge()));
-        if std::env::var_os("LOG").is_some() {
-            eprintln!(
-                "START {} {root} {} {} {} {}",
-                kind.map_or(-1, |k| k as i64),
-                run.work.eigensolves,
-                self.budget.evaluations,
-                self.budget.rotation,
-                self.record.bracket.bound.size
-            );
-        }
         let before = self.record.bracket.best_size();
         self.take_in(run)?;
         self.charged += charge;

@@ -394,6 +394,28 @@ impl Target for Eigenvalues {
         Ok(Some(nearest))
     }
 
+    /// Scales rows and columns back to the fixed entries of the diagonal, which keeps the inertia.
+    fn conform(
+        &self,
+        projection: &Matrix,
+        given: &Matrix,
+        site: &mut Site<'_>,
+    ) -> Result<Option<Matrix>, Error> {
+        let Some(free) = site.shared::<Input>().and_then(|input| input.free.as_ref()) else {
+            return Ok(None);
+        };
+        let height = |matrix: &Matrix, i: usize| matrix.get(i, i).re - self.level;
+        let scale = |i: usize| {
+            if free[(i, i)] { 1.0 } else { (height(given, i) / height(projection, i)).sqrt() }
+        };
+        let scales: Vec<f64> = (0..free.nrows()).map(scale).collect();
+        let scaled = projection.split()?.shifted(self.level.into()).congruent(Some(&scales));
+        Ok(scaled
+            .is_finite()
+            .then(|| Matrix::from_split(scaled.shifted((-self.level).into())))
+            .filter(|_| self.excluded.is_empty()))
+    }
+
     fn shortcut(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Shortcut, Error> {
         let is_real = |input: &&Input| {
             input.pairs.vectors.im.is_none()
