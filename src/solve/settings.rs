@@ -55,6 +55,13 @@ pub enum Method {
     Flow,
 }
 
+impl Method {
+    /// The default is not stored, so such settings also open in a release without methods.
+    fn is_auto(&self) -> bool {
+        *self == Self::Auto
+    }
+}
+
 /// A named set of [`Settings`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -86,6 +93,7 @@ pub enum Preset {
 pub struct Settings {
     format_version: FormatVersion,
     /// Whether direct methods may answer.
+    #[serde(skip_serializing_if = "Method::is_auto")]
     pub method: Method,
     /// The method that steps along the flow.
     pub integrator: IntegratorKind,

@@ -131,18 +131,22 @@ impl Witness {
         short: Option<&Point>,
     ) -> Result<Option<Self>, Error> {
         let mut least = f64::INFINITY;
+        if is_lost_in_rounding(inner, self.rounding)? {
+            return Ok(None);
+        }
         if !inner.point.is_flat() {
             let (stationarity, multipliers) = inner.flow.stationarity(&inner.point);
             // The share of the size that a unit of F is worth.
             let leverage = multipliers.length() / self.size.powi(2);
             self.shortfall = leverage * inner.point.violation().max(self.residual);
-            if !is_located(inner, leverage, &self)? {
+            if !is_located(inner, leverage, self.shortfall)? {
                 return Ok(None);
             }
             // The wrong sign is harmless where F = |r| has just changed sides.
             let pulls_inward = matches!(multipliers.equations(), [multiplier] if *multiplier < 0.0);
-            least =
-                if pulls_inward && vanishes_at(inner, JUST_INSIDE)? { 1.0 } else { stationarity };
+            let is_far_side =
+                pulls_inward && functional_at(inner, JUST_INSIDE)? <= inner.origin.tolerance;
+            least = if is_far_side { 1.0 } else { stationarity };
         }
         if let Some(short) = short.filter(|_| least > inner.plan.inner_tolerance) {
             least = least.min(inner.flow.stationarity_from(short, &inner.point));
@@ -162,26 +166,30 @@ impl Witness {
 }
 
 /// F can pass the tolerance far from any root: on an asymptote, or where the structure hardly moves
-/// it. Then the rest of F or its rounding is dear in the allowed changes, or F is as small well inside.
-fn is_located(inner: &mut Inner<'_>, leverage: f64, witness: &Witness) -> Result<bool, Error> {
-    let (Origin { point: input, tolerance, .. }, value) = (inner.origin, inner.point.functional);
-    if *tolerance >= ROUGH_INPUT * input.functional {
+/// it. Then the rest of F is dear in the allowed changes, or F is as small well inside.
+fn is_located(inner: &mut Inner<'_>, leverage: f64, shortfall: f64) -> Result<bool, Error> {
+    let tolerance = inner.origin.tolerance;
+    if inner.point.functional <= 0.0 || leverage * tolerance <= LOCATED || is_rough(inner.origin) {
         return Ok(true);
     }
-    if leverage * (value + witness.rounding - CHECK_SLACK * tolerance) > LOCATED {
-        return Ok(false);
-    }
-    if value <= 0.0 || leverage * tolerance <= LOCATED {
-        return Ok(true);
-    }
-    Ok(witness.shortfall <= LOCATED && !vanishes_at(inner, 1.0 - LOCATED)?)
+    Ok(shortfall <= LOCATED && functional_at(inner, 1.0 - LOCATED)? > tolerance)
 }
 
-/// Whether F counts as 0 at this share of the current perturbation.
-fn vanishes_at(inner: &mut Inner<'_>, share: f64) -> Result<bool, Error> {
+/// A large change brings its own rounding. A root is chance if that hides F further inside too.
+fn is_lost_in_rounding(inner: &mut Inner<'_>, rounding: f64) -> Result<bool, Error> {
+    let has_grown = rounding > CHECK_SLACK * inner.origin.tolerance && !is_rough(inner.origin);
+    Ok(has_grown && functional_at(inner, 1.0 - LOCATED)? <= rounding)
+}
+
+fn is_rough(origin: &Origin<'_>) -> bool {
+    origin.tolerance >= ROUGH_INPUT * origin.point.functional
+}
+
+/// F at this share of the current perturbation.
+fn functional_at(inner: &mut Inner<'_>, share: f64) -> Result<f64, Error> {
     let mut nearer = inner.point.x.clone();
     scale(&mut nearer, share);
-    Ok(inner.flow.evaluate(nearer)?.functional <= inner.origin.tolerance)
+    Ok(inner.flow.evaluate(nearer)?.functional)
 }
 
 /// A failed decomposition costs only the witness that it was for.

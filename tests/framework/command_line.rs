@@ -251,5 +251,8 @@ fn repairs_take_limits_gaps_and_a_rank_and_keep_labels() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("`covariance`"));
     let witness = std::fs::read_to_string(folder.path().join("w.csv")).unwrap();
     assert!(witness.contains("gold,oil"), "{witness}");
-    assert_eq!(run(&folder, "correlation gap.csv").status.code(), Some(2));
+    assert!(
+        String::from_utf8_lossy(&run(&folder, "correlation gap.csv").stderr)
+            .contains("2 empty cells as 0")
+    );
 }

@@ -111,6 +111,10 @@ impl<'a> Iteration<'a> {
         Ok(self.reading)
     }
 
+    pub fn projection(&self) -> Option<&Split> {
+        self.pending.as_ref().map(|[projection, _]| projection)
+    }
+
     /// A convex set lies on one side of the plane through a projection: ⟨inward, E⟩ ≥ `offset`.
     fn bound(&self, inward: Split, offset: f64, boundary: &Split) -> f64 {
         let error = PROJECTION_ERROR * f64::EPSILON * (self.set.magnitude + self.state.norm());

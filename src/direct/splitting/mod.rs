@@ -58,6 +58,13 @@ const COSTLESS_STEPS: usize = 150;
 pub(crate) trait Oracle {
     fn project(&self, change: Split, workspace: &mut Workspace) -> Result<Split, Error>;
 
+    /// The variables of a witness close to this projection, where the target knows a way to one.
+    fn conform(
+        &self,
+        projection: &Split,
+        workspace: &mut Workspace,
+    ) -> Result<Option<Vec<f64>>, Error>;
+
     /// Whether these variables pass the problem's check.
     fn accepts(&self, x: &[f64], workspace: &mut Workspace) -> Result<bool, Error>;
 }
@@ -120,7 +127,7 @@ pub(crate) fn solve(
         Err(fatal) => return Err(fatal),
     }
     if outcome.x.is_empty() {
-        outcome.x = run.iteration.x;
+        outcome.x = run.conformed(workspace)?.unwrap_or(run.iteration.x);
     }
     Ok(Outcome { bound: run.iteration.reading.bound, ..outcome })
 }
@@ -133,12 +140,21 @@ struct Run<'a> {
     peak: Option<f64>,
     /// The step of the next review of the penalty, and the residual at the last.
     review: (usize, f64),
+    /// Whether every projection so far could be made a witness.
+    conforms: bool,
 }
 
 impl<'a> Run<'a> {
     fn new(iteration: Iteration<'a>, set: &'a Set, oracle: &'a dyn Oracle) -> Self {
         let peak = iteration.variables.layout.size.has_free_variables.then_some(0.0);
-        Self { iteration, set, oracle, peak, review: (FIRST_REVIEW, f64::INFINITY) }
+        Self {
+            iteration,
+            set,
+            oracle,
+            peak,
+            review: (FIRST_REVIEW, f64::INFINITY),
+            conforms: set.is_convex,
+        }
     }
 
     /// A first witness where there is none, then one that has converged, then an exact one if that is cheap.
@@ -225,6 +241,9 @@ impl<'a> Run<'a> {
             {
                 return Ok(Ending::Vanishing);
             }
+            if self.ends_by_conforming(goal, workspace)? {
+                return Ok(Ending::Reached);
+            }
             let depth = if now.force > 0.0 {
                 self.iteration.margin * now.price / now.force
             } else {
@@ -240,6 +259,34 @@ impl<'a> Run<'a> {
             }
         }
         Ok(Ending::GivenUp)
+    }
+
+    fn conformed(&mut self, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
+        let Some(projection) = self.iteration.projection().filter(|_| self.conforms) else {
+            return Ok(None);
+        };
+        let witness = self.oracle.conform(projection, workspace)?;
+        self.conforms = witness.is_some();
+        Ok(witness)
+    }
+
+    /// A conformed projection errs by the square of the residual, so it meets a goal in half the steps.
+    fn ends_by_conforming(&mut self, goal: Goal, workspace: &mut Workspace) -> Result<bool, Error> {
+        let (Goal::Within(gap), now) = (goal, self.iteration.reading) else { return Ok(false) };
+        if now.bound == 0.0 || now.residual > gap.sqrt() * now.change {
+            return Ok(false);
+        }
+        let Some(x) = self.conformed(workspace)? else { return Ok(false) };
+        let size = self.iteration.variables.layout.size.measure(&x, &mut vec![0.0; x.len()]);
+        if size > (1.0 + gap) * now.bound {
+            return Ok(false);
+        }
+        self.conforms = self.oracle.accepts(&x, workspace)?;
+        if self.conforms {
+            (self.iteration.x, self.iteration.reading) =
+                (x, Reading { size, stationarity: 1.0, ..now });
+        }
+        Ok(self.conforms)
     }
 
     /// The first-order residual, with what the margin costs. A bound implies one too.

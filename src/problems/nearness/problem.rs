@@ -10,7 +10,7 @@ use crate::targets::{Residuals, Visit};
 
 /// The multiplications of a default search, and the range of its evaluations: a second or two.
 const SEARCH_COST: f64 = 5e8;
-const SEARCH_EVALUATIONS: [f64; 2] = [30.0, 5000.0];
+const SEARCH_EVALUATIONS: [f64; 2] = [30.0, 2500.0];
 
 /// What one trajectory has seen of the target.
 #[derive(Default)]

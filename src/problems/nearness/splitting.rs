@@ -36,8 +36,26 @@ impl<'a> Projector<'a> {
         Ok(Self { problem, surveyed, input: problem.layout.seen.split()?, scales, inverses })
     }
 
+    fn matrix_at(&self, change: Split) -> Matrix {
+        Matrix::from_split(change.congruent(self.inverses.as_deref()).plus(1.0, &self.input))
+    }
+
     fn scaled_change_to(&self, matrix: &Matrix) -> Result<Split, Error> {
         Ok(self.problem.change_to(matrix)?.congruent(self.scales))
+    }
+
+    /// The variables of the target's move from a projection, if the structure allows them.
+    fn conformed(
+        &self,
+        projection: &Matrix,
+        workspace: &mut Workspace,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        let Nearness { target, layout, .. } = self.problem;
+        let mut site = self.problem.site(Visit::default(), workspace);
+        let Some(moved) = target.conform(projection, &layout.seen, &mut site)? else {
+            return Ok(None);
+        };
+        Ok(self.allowed(&self.problem.change_to(&moved)?))
     }
 
     /// The variables of this change, if the structure allows it up to rounding.
@@ -59,13 +77,20 @@ impl<'a> Projector<'a> {
 impl Oracle for Projector<'_> {
     fn project(&self, change: Split, workspace: &mut Workspace) -> Result<Split, Error> {
         let visit = Visit { change: change.norm(), ..Visit::default() };
-        let matrix =
-            Matrix::from_split(change.congruent(self.inverses.as_deref()).plus(1.0, &self.input));
+        let matrix = self.matrix_at(change);
         let nearest =
             self.problem.target.project(&matrix, &mut self.problem.site(visit, workspace))?;
         self.scaled_change_to(
             &nearest.ok_or_else(|| Error::Numerical("the target has no projection here".into()))?,
         )
+    }
+
+    fn conform(
+        &self,
+        projection: &Split,
+        workspace: &mut Workspace,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        self.conformed(&self.matrix_at(projection.clone()), workspace)
     }
 
     fn accepts(&self, x: &[f64], workspace: &mut Workspace) -> Result<bool, Error> {
@@ -84,7 +109,11 @@ impl Nearness {
                 "a matrix of its target does not have the input's shape".into(),
             ));
         }
-        Ok(matrix.split()?.plus(-1.0, &self.layout.seen.split()?))
+        let seen = &self.layout.seen;
+        Ok(match seen.is_sparse() {
+            true => matrix.split()?.plus(-1.0, &seen.split()?),
+            false => matrix.split()?.plus(-1.0, seen.stored()),
+        })
     }
 
     /// The target's projection of the matrix at `x`, if the structure allows it. Otherwise, for a
@@ -108,9 +137,7 @@ impl Nearness {
         if let Some(fitted) = projector.allowed(&change) {
             return Ok(Some(fitted));
         }
-        let mut site = self.site(Visit::default(), workspace);
-        if let Some(moved) = self.target.conform(&nearest, &layout.seen, &mut site)?
-            && let Some(fitted) = projector.allowed(&self.change_to(&moved)?)
+        if let Some(fitted) = projector.conformed(&nearest, workspace)?
             && projector.accepts(&fitted, workspace)?
         {
             workspace.state::<Trail>().has_witness = true;

@@ -8,8 +8,9 @@ pub(super) const AGREEMENT: f64 = 1.001;
 /// that may pass without one is this times w(1 + w), with w the distance over the bound, less 1.
 const PATIENCE: f64 = 0.27;
 const MOST_PATIENCE: f64 = 0.25;
-/// That patience falls with the share of starts that miss the best size, to this power.
-const DISSENT_POWER: f64 = 1.5;
+/// That patience falls with the share of starts that miss the best size, to this power. A majority
+/// is often wrong, so only near unanimity saves much.
+const DISSENT_POWER: f64 = 0.5;
 /// Long trajectories must not use up the patience before every kind of start has had a chance. So a
 /// search runs this many rotations since its last find, and more than this many starts.
 const LEAST_ROTATIONS: f64 = 1.5;
@@ -109,7 +110,7 @@ mod tests {
                 |index| if index % 2 == 0 { (0, 1.0) } else { (1 + index / 2 % 3, 2.0) },
             );
         let all_kinds = length(0.0, 1.0, |index| (index / 2 % 4, 1.0 + (index % 2) as f64));
-        assert!(one_kind > 2 * all_kinds, "{one_kind} {all_kinds}");
+        assert!(one_kind > all_kinds + 10, "{one_kind} {all_kinds}");
     }
 
     #[test]
