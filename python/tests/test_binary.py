@@ -97,3 +97,9 @@ def test_every_option_is_a_keyword(binary):
 
 def test_the_version(binary):
     assert binary("--version").split()[:2] == ["nearflow", nearflow.__version__]
+
+
+def test_the_typed_keywords_are_the_declared_solver_options(binary):
+    section = binary("singularity", "--help").split("Solver:")[1].split("Output:")[0]
+    flags = re.findall(r"^ +--([a-z-]+) <", section, re.MULTILINE)
+    assert {flag.replace("-", "_") for flag in flags} == set(nearflow.SolverOptions.__annotations__)

@@ -83,3 +83,13 @@ def test_the_docstring_example_runs(name):
     outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted > 0
     assert outcome.failed == 0
+
+
+def test_a_solution_and_a_clustering_of_format_1_open_whole():
+    found = pickle.loads((STORED.parent / "solution-v1.pickle").read_bytes())
+    assert (found.status, found.method, found.lower_bound_kind) == ("exact", None, None)
+    assert found.distance == pytest.approx(0.5277904636)
+    assert np.linalg.eigvalsh(found.witness)[0] > -1e-12
+    clusters = pickle.loads((STORED.parent / "clustering-v1.pickle").read_bytes())
+    assert (clusters.k, len(clusters.labels)) == (2, 34)
+    assert all(hasattr(clusters, name) for name in nearflow.Clustering.__annotations__)

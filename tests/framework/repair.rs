@@ -90,8 +90,10 @@ fn splitting_and_the_flow_agree_on_random_convex_problems() {
             structure.entry_weights(&weights)
         };
         let problem = Nearness::new(&input, structure, Eigenvalues::at_least(0.0)).unwrap();
-        let [split, flowed] = [Method::Auto, Method::Flow]
-            .map(|method| Solver::default().method(method).solve(&problem).unwrap());
+        // Where there is no witness, the flow has nothing to converge to.
+        let flow =
+            if is_feasible { Solver::default() } else { Solver::default().starts(1).max_steps(4) };
+        let (split, flowed) = (solve(&problem), flow.method(Method::Flow).solve(&problem).unwrap());
         let known = (&valid - &input).component_mul(&weights).norm();
         for found in [&split, &flowed].into_iter().filter(|found| found.distance.is_some()) {
             let x = witness(&problem, found);

@@ -27,7 +27,7 @@ fn stabilized_within(eigensolves: u64, order: usize, seed: u64, structure: Struc
 
 #[test]
 fn a_step_whose_slip_is_easily_mended_passes() {
-    stabilized_within(2000, 4, 56, masked(4, 56));
+    stabilized_within(400, 3, 25, masked(3, 25));
 }
 
 #[test]

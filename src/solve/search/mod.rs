@@ -18,6 +18,8 @@ const LARGEST_ROUND: usize = 8;
 /// A few long trajectories must not use up the search. So one is charged at most this share of the
 /// budget, or else this many evaluations.
 const LARGEST_CHARGE: (u64, u64) = (48, 20);
+/// A convex problem has no other basin to find. Further starts only make up for one that stalled.
+const CONVEX_STARTS: f64 = 3.0;
 /// The share of the budget that the tighter bound may cost.
 const BOUND_SHARE: f64 = 0.1;
 /// By this many starts a witness may have met the first bound, which saves the tighter one.
@@ -89,8 +91,9 @@ impl<'a> Search<'a> {
     fn has_seen_enough(&self) -> bool {
         let bracket = &self.record.bracket;
         let has_minimum = bracket.best.is_some() && (self.turns > 0 || self.is_led_directly);
+        let has_tried = self.turns as f64 >= CONVEX_STARTS * self.job.solver.settings.effort;
         self.job.solver.settings.starts.is_none()
-            && ((has_minimum && self.job.problem.is_convex())
+            && ((self.job.problem.is_convex() && (has_minimum || has_tried))
                 || self
                     .evidence
                     .is_enough(self.allowance(), [bracket.bound.size, bracket.least_size()]))
