@@ -12,6 +12,7 @@ mod layout;
 mod limits;
 mod missing;
 mod reach;
+mod seen;
 mod size;
 mod variables;
 

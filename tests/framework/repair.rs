@@ -362,3 +362,35 @@ fn the_nearest_generator_clips_each_row_at_one_threshold() {
         );
     }
 }
+
+#[test]
+fn a_least_distance_that_is_never_attained_ends_soon_and_near() {
+    // A first variance that is free of cost excuses its row, but only as it grows without limit.
+    let input = random_symmetric(20, 3) - DMatrix::identity(20, 20);
+    let mut weights = random_weights(20, 1);
+    weights[(0, 0)] = 0.0;
+    let repair = |first: usize| {
+        let [input, weights] =
+            [&input, &weights].map(|whole| whole.view_range(first.., first..).into_owned());
+        solve(
+            &Nearness::covariance(
+                &input,
+                Structure::all().entry_weights(&weights),
+                Covariance::new(),
+            )
+            .unwrap(),
+        )
+    };
+    let (found, infimum) = (repair(0), repair(1).distance.unwrap());
+    assert!(
+        found.work.steps == 0 && found.status != Status::Exact,
+        "{} {:?}",
+        found.status,
+        found.work
+    );
+    assert!(
+        (1.0..1.005).contains(&(found.distance.unwrap() / infimum)),
+        "{:?} {infimum}",
+        found.distance
+    );
+}

@@ -90,7 +90,7 @@ impl<'a> Iteration<'a> {
         let change = self.variables.change(&self.x);
         let (size, length) = (&self.variables.layout.size, change.norm());
         let step = change.plus(-1.0, &projection);
-        let size_now = size.measure(&self.x, &mut vec![0.0; self.x.len()]);
+        let size_now = self.variables.size(&self.x);
         let imbalance = size.metric.dual_square(&self.variables.gradient(step.clone())).sqrt();
         let offset = inward.dot(&boundary);
         self.reading = Reading {

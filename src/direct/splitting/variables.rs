@@ -32,6 +32,10 @@ impl<'a> Variables<'a> {
         Self { layout, limits, scales, gram, costs, squares, scratch: Scratch::default() }
     }
 
+    pub fn size(&self, x: &[f64]) -> f64 {
+        self.layout.size.measure(x, &mut vec![0.0; x.len()])
+    }
+
     pub fn change(&self, x: &[f64]) -> Split {
         self.layout.dense_change(x).congruent(self.scales)
     }

@@ -10,8 +10,8 @@ use crate::nearness::{BoundKind, Candidate, Error, Presolved, Problem, Workspace
 use crate::spectral::Matrix;
 use crate::targets::Visit;
 
-/// Ill-conditioned problems take a thousand steps.
-const MAX_STEPS: f64 = 10_000.0;
+/// Ill-conditioned problems take thousands of steps.
+const MAX_STEPS: f64 = 30_000.0;
 /// With so few eigenvalues in its model, and no weights, the flow is cheap, and needs few evaluations. Splitting then
 /// gets this many steps, and leaves the measuring and the last digits to the flow.
 const FEW_CONDITIONS: usize = 12;

@@ -45,7 +45,10 @@ pub(crate) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(job: Job<'a>, record: Record<'a>) -> Self {
-        let (budget, is_led_directly) = (job.problem.search_budget(), record.bracket.is_settled());
+        let (budget, bracket) = (job.problem.search_budget(), &record.bracket);
+        // Where a convex problem's own method stalls, the flow does no better.
+        let is_measured = bracket.best.as_ref().is_some_and(|best| best.stationarity.is_some());
+        let is_led_directly = bracket.is_settled() || (is_measured && job.problem.is_convex());
         let mut search = Self {
             job,
             record,

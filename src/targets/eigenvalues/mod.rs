@@ -1,11 +1,13 @@
 mod face;
 mod frame;
+mod geometry;
+mod model;
 mod shortcuts;
 mod sparse;
 
 use nalgebra::{Complex, DMatrix, DVector, Scalar};
 
-use super::rank::{search_budget, trailing_part};
+use super::rank::search_budget;
 use super::{Residuals, Shortcut, Site, Survey, Target, Traits, require_square};
 use crate::linalg::decompose::{hermitian, hermitian_values, orthonormal};
 use crate::linalg::split::Split;
@@ -23,8 +25,6 @@ const ITERATION_ERROR: f64 = 16.0;
 /// Missing a null vector lowers an eigenvalue only by the square. So a check counts this share of
 /// the miss, which keeps a witness from undercutting its bound.
 const NULL_SHARE: f64 = 1e-4;
-/// An interior point's diagonal is at least this share of its mean.
-const LEAST_DIAGONAL: f64 = 1e-8;
 
 /// A Hermitian matrix whose eigenvalues all keep to one side of a level.
 ///
@@ -140,128 +140,6 @@ impl Eigenvalues {
         let (values, vectors) = hermitian(&deflated(seen, hidden))?;
         Ok(Hermitian { values, vectors })
     }
-
-    /// A block of the lowest eigenvalues, or the trailing block where the rank binds, and the
-    /// equations of any null vectors.
-    fn model(&self, matrix: &Matrix, pairs: &Hermitian, input: &Input) -> Result<Residuals, Error> {
-        let (frame, Hermitian { values, vectors }, all) =
-            (&input.measuring, pairs, pairs.values.len());
-        if let Some(rank) =
-            self.rank.filter(|&rank| rank < all && (rank == 0 || values[all - rank] > 0.0))
-        {
-            let (trailing, leading) =
-                (vectors.column_range(0..all - rank), vectors.column_range(all - rank..all));
-            let (frames, leading) = ([frame.clone(), frame.clone()], [leading.clone(), leading]);
-            let ([forward, backward], shared) = (frames, leading.clone());
-            return Ok(Residuals::new().matrix(
-                Matrix::from_split(trailing.scaled_columns(values).times_adjoint(&trailing)),
-                move |change| {
-                    Matrix::from_split(trailing_part(
-                        forward.seen_change(change.stored().clone()),
-                        &leading,
-                    ))
-                },
-                move |z| {
-                    Matrix::from_split(
-                        backward.seen_change(trailing_part(z.stored().clone(), &shared)),
-                    )
-                },
-            ));
-        }
-        let part = |indices| {
-            let Hermitian { values, vectors } = pairs.range(indices);
-            Hermitian {
-                values: values.iter().map(|value| self.sign * value).collect(),
-                vectors: frame.true_vectors(vectors),
-            }
-        };
-        let (count, depth) = (modelled(values, input.depth()), input.depth());
-        let side = if self.sign > 0.0 { Residuals::at_least } else { Residuals::at_most };
-        let mut residuals = side(Residuals::new(), 0.0, &part(0..count));
-        if all == vectors.rows() && count < all {
-            let distances: Vec<f64> =
-                values[count..].iter().map(|value| value.max(ACTIVE * depth)).collect();
-            residuals = residuals.repelled_by(&part(count..all), &distances);
-        }
-        if frame.null.columns() == 0 {
-            return Ok(residuals);
-        }
-        let (forward, backward) = (frame.clone(), frame.clone());
-        Ok(residuals.matrix(
-            Matrix::from_split(frame.seen(matrix)?.times(&frame.null)),
-            move |change| {
-                Matrix::from_split(
-                    forward.seen_change(change.stored().clone()).times(&forward.null),
-                )
-            },
-            move |z| {
-                Matrix::from_split(backward.seen_change(z.stored().times_adjoint(&backward.null)))
-            },
-        ))
-    }
-
-    /// Adds what splitting needs: the frame of the projection, a point inside, and limits on the entries.
-    fn with_geometry(
-        &self,
-        mut survey: Survey,
-        matrix: &Matrix,
-        input: &mut Input,
-        site: &Site<'_>,
-    ) -> Result<Survey, Error> {
-        if let (Some(weights), Some(free), true) =
-            (site.reach().weights(), &input.free, self.excluded.is_empty())
-        {
-            input.projecting =
-                Some(input.measuring.rescaled(&input.measuring.evening_factors(weights, free)?)?);
-        }
-        let frame = input.projecting.as_ref().unwrap_or(&input.measuring);
-        survey = frame
-            .scales
-            .iter()
-            .fold(survey, |survey, scales| survey.projection_scales(scales.clone()));
-        let seen = frame.seen(matrix)?;
-        if self.rank.is_none() {
-            let diagonal = seen.re.diagonal();
-            let least = Some(LEAST_DIAGONAL * diagonal.abs().mean())
-                .filter(|&least| least > 0.0)
-                .unwrap_or(input.depth());
-            let inside = DMatrix::from_diagonal(&diagonal.map(|entry| entry.abs().max(least)));
-            let inside = frame
-                .true_change(restricted(inside.into(), &frame.null))
-                .shifted((-self.level).into());
-            survey = survey.interior(Matrix::from_split(inside));
-        }
-        if let Some(free) = input.free.as_ref().filter(|_| self.excluded.is_empty()) {
-            let roots = face::diagonal_roots(
-                &matrix.split()?.shifted(self.level.into()).scaled(self.sign),
-                free,
-            );
-            let limit = |i: usize, j: usize| {
-                if i == j || roots[i].max(roots[j]).is_infinite() {
-                    f64::INFINITY
-                } else {
-                    roots[i] * roots[j]
-                }
-            };
-            if roots.iter().any(|root| root.is_finite()) {
-                survey = survey.entries_within(Matrix::from_split(
-                    DMatrix::from_fn(roots.len(), roots.len(), limit).into(),
-                ));
-            }
-        }
-        Ok(survey)
-    }
-}
-
-/// An eigenvalue below this share of the input's most negative one counts as active.
-const ACTIVE: f64 = 1e-3;
-
-/// How many of these ascending eigenvalues a step must know of: those that are negative or nearly
-/// so, and a few that it may push across.
-fn modelled(values: &[f64], depth: f64) -> usize {
-    let below = |level: f64| values.partition_point(|&value| value < level);
-    let active = below(ACTIVE * depth);
-    below((-2.0 * values[0]).max(0.05 * depth)).min(active + active / 4 + 4).max(1)
 }
 
 impl Target for Eigenvalues {
