@@ -30,7 +30,7 @@ DEPTH = 8
 
 
 def estimate(order: int) -> tuple[Matrix, Matrix]:
-    """Correlations of series that begin at different times, weighted by the root of their overlap."""
+    """Correlations of series that begin at different times, and the roots of their overlaps."""
     random = np.random.default_rng(order)
     days = 2 * order
     series = random.normal(size=(days, 5)) @ random.normal(size=(5, order))

@@ -24,7 +24,7 @@ def test_gaps_are_filled_only_on_request():
     found = nearflow.correlation(given, missing="free")
     assert found.distance == 0
     assert 2 * 0.9**2 - 1 <= found.witness.loc["gold", "tin"] <= 1
-    with pytest.raises(ValueError, match="missing|finite"):
+    with pytest.raises(ValueError, match=r"missing|finite"):
         nearflow.correlation(given)
 
 

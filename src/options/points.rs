@@ -57,10 +57,10 @@ impl PointOptions {
     pub fn validate(&self) -> Result<(), Error> {
         match self.kind() {
             PointWeights::Gaussian if self.neighbours.is_some() => {
-                Err(usage("--neighbours does not apply to Gaussian weights"))
+                Err(usage("`neighbours` does not apply to Gaussian weights"))
             }
             kind if kind != PointWeights::Gaussian && self.alpha.or(self.cutoff).is_some() => {
-                let error = usage("--alpha and --cutoff apply only to Gaussian weights");
+                let error = usage("`alpha` and `cutoff` apply only to Gaussian weights");
                 Err(error.advise("choose --weights gaussian"))
             }
             _ => Ok(()),
@@ -73,7 +73,7 @@ impl PointOptions {
         let (rows, columns) = points.shape();
         let is_distances = matches!(points, PointSet::Distances(_));
         if is_distances && (self.distance.is_some() || self.standardize.is_some()) {
-            return Err(usage("--distance and --standardize do not apply to --distances"));
+            return Err(usage("`distance` and `standardize` do not apply to a matrix of distances"));
         }
         let (rule, mut options) = self.rule(rows);
         let explain = |error| explain(error, names);

@@ -33,7 +33,7 @@ fn structure(kind: u64, order: usize, seed: u64) -> (Structure, DMatrix<f64>) {
     let table = |entry: &dyn Fn(usize, usize) -> f64| DMatrix::from_fn(order, order, entry);
     let (noise, number) =
         (random_symmetric(order, seed + 7), |key: usize| ((key as u64 * 31 + seed) as f64).sin());
-    let mask = table(&|i, j| f64::from(i == j || (i * j + seed as usize) % 3 != 0));
+    let mask = table(&|i, j| f64::from(i == j || !(i * j + seed as usize).is_multiple_of(3)));
     let group = |i: usize, j: usize| 1 + (i * j + i + j) % 4;
     match kind {
         0 => (Structure::all(), noise),

@@ -26,7 +26,7 @@ pub(super) fn space(matrix: &DMatrix<f64>) -> Result<impl Space, GraphError> {
         return Err(refusal(format!("must be finite and not negative, but {cell}")));
     }
     if let Some(i) = (0..count).find(|&i| matrix[(i, i)] > slack) {
-        let advice = "read similarities without --distances";
+        let advice = "give similarities as a graph, not as distances";
         return Err(refusal(format!("must be 0 on the diagonal, but {}: {advice}", cell(i, i))));
     }
     let is_triangle =
