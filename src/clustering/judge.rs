@@ -48,8 +48,8 @@ pub(super) fn brief(solver: &Solver, is_small: bool) -> Solver {
 pub(super) fn named<'a>(survey: &'a Survey<'_>) -> Vec<&'a Scored> {
     let best = &survey.nominees[0];
     let least = NOISE_SCORE.clamp(RIVAL_SHARE * best.score, best.score / NARROW_LEAD);
-    let is_notable = |Scored { split, score }: &&Scored| {
-        *score > least || (survey.is_level(split.k) && split.dangling().is_empty())
+    let is_notable = |Scored { split, face_value, .. }: &&Scored| {
+        *face_value > least || (survey.is_level(split.k) && split.dangling().is_empty())
     };
     [best].into_iter().chain(survey.nominees[1..].iter().filter(is_notable).take(2)).collect()
 }
@@ -64,7 +64,7 @@ pub(super) struct Judge<'a> {
 impl Judge<'_> {
     /// Without `measure`, the verdict rests on the spectrum alone.
     pub fn judge(&self, scored: &Scored, measure: bool) -> Result<Nominee, Error> {
-        let Scored { split, score } = scored;
+        let Scored { split, score, .. } = scored;
         let mut nominee = Nominee {
             k: split.k,
             verdict: Clarity::None,
@@ -115,7 +115,7 @@ impl Judge<'_> {
             Some(Status::Stopped) => 0.0,
             _ => nominee.contrast.unwrap_or(0.0),
         };
-        let Scored { split, score } = scored;
+        let Scored { split, score, .. } = scored;
         let lead = self.survey.lead(scored);
         let has_rival = lead * RIVAL_SHARE <= 1.0;
         let beats_noise = *score >= NOISE_SCORE;

@@ -33,6 +33,8 @@ pub(super) const RIVAL_SHARE: f64 = 1.0 / 3.0;
 pub(super) struct Scored {
     pub split: Split,
     pub score: f64,
+    /// The score with what it may owe to chance. A doubted k is still worth naming beside the best.
+    pub face_value: f64,
 }
 
 pub(super) struct Survey<'a> {
@@ -169,11 +171,11 @@ impl<'a> Survey<'a> {
             }
             let split = self.split(k);
             let owed = |distances| owed_to_chance(self.embedding.graph, distances, &split);
-            let score = self.score(k, split.modularity) - self.squared_distances.map_or(0.0, owed);
-            let score = score.max(0.0);
+            let face_value = self.score(k, split.modularity);
+            let score = (face_value - self.squared_distances.map_or(0.0, owed)).max(0.0);
             found.insert(
                 found.partition_point(|other| other.score >= score),
-                Scored { split, score },
+                Scored { split, score, face_value },
             );
         }
         found

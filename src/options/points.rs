@@ -73,7 +73,9 @@ impl PointOptions {
         let (rows, columns) = points.shape();
         let is_distances = matches!(points, PointSet::Distances(_));
         if is_distances && (self.distance.is_some() || self.standardize.is_some()) {
-            return Err(usage("`distance` and `standardize` do not apply to a matrix of distances"));
+            return Err(usage(
+                "`distance` and `standardize` do not apply to a matrix of distances",
+            ));
         }
         let (rule, mut options) = self.rule(rows);
         let explain = |error| explain(error, names);
