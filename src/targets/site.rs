@@ -20,6 +20,7 @@ pub(crate) struct Visit {
     pub branch: Option<usize>,
     pub certificate: Option<Vec<f64>>,
     pub is_check: bool,
+    pub is_splitting: bool,
     pub change: f64,
 }
 
@@ -63,6 +64,12 @@ impl<'a> Site<'a> {
     /// Whether a witness is being verified, for which the residuals' length is enough.
     pub fn is_check(&self) -> bool {
         self.visit.is_check
+    }
+
+    /// Whether splitting asks for a projection, which must then be the nearest point under the
+    /// survey's scales. Otherwise it is to make a witness, and any near one will do.
+    pub fn is_splitting(&self) -> bool {
+        self.visit.is_splitting
     }
 
     /// The Euclidean length of the structure's variables, which is 0 at the input.

@@ -67,6 +67,24 @@ fn a_run_that_is_stopped_at_once_has_the_projection() {
 }
 
 #[test]
+fn weights_leave_the_first_witness_as_near_as_clipping_and_scaling() {
+    let (mut matrix, weights, cancel) =
+        (random_symmetric(30, 1), random_weights(30, 2), Cancel::new());
+    matrix.fill_diagonal(1.0);
+    cancel.cancel();
+    let problem =
+        Nearness::correlation(&matrix, Structure::all().entry_weights(&weights), 0.0).unwrap();
+    let found = Solver::default().cancel_with(&cancel).solve(&problem).unwrap();
+    let mut pairs = matrix.clone().symmetric_eigen();
+    pairs.eigenvalues.apply(|value| *value = value.max(0.0));
+    let clipped = pairs.recompose();
+    let scaled =
+        clipped.map_with_location(|i, j, entry| entry / (clipped[(i, i)] * clipped[(j, j)]).sqrt());
+    let expected = (scaled - matrix).component_mul(&weights).norm();
+    assert_relative_eq!(found.distance.unwrap(), expected, max_relative = 1e-9);
+}
+
+#[test]
 fn a_stopped_splitting_or_flow_keeps_its_progress() {
     let problem = Nearness::correlation(
         &random_symmetric(30, 1),

@@ -29,7 +29,7 @@ pub(super) struct Trail {
 impl Trail {
     pub fn visit(&self, x: &[f64]) -> Visit {
         let (branch, certificate) = (self.branch, self.latest.certificate.clone());
-        Visit { branch, certificate, is_check: false, change: norm(x) }
+        Visit { branch, certificate, change: norm(x), ..Visit::default() }
     }
 }
 

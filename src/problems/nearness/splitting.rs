@@ -76,7 +76,7 @@ impl<'a> Projector<'a> {
 
 impl Oracle for Projector<'_> {
     fn project(&self, change: Split, workspace: &mut Workspace) -> Result<Split, Error> {
-        let visit = Visit { change: change.norm(), ..Visit::default() };
+        let visit = Visit { change: change.norm(), is_splitting: true, ..Visit::default() };
         let matrix = self.matrix_at(change);
         let nearest =
             self.problem.target.project(&matrix, &mut self.problem.site(visit, workspace))?;

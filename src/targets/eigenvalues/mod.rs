@@ -250,18 +250,20 @@ impl Target for Eigenvalues {
         let Some(input) = site.shared::<Input>().filter(|input| !input.is_iterated()) else {
             return Ok(None);
         };
-        let is_input = site.change() == 0.0;
-        if let Some(known) = site.state::<InputProjection>().0.take_if(|_| is_input) {
+        let own_frame = input.projecting.as_ref().filter(|_| site.is_splitting());
+        // There the survey has the eigenpairs.
+        let is_input = site.change() == 0.0 && own_frame.is_none();
+        if let Some(known) = site.state::<InputProjection>().0.take().filter(|_| is_input) {
             return Ok(Some(known));
         }
-        let frame = input.projecting.as_ref().unwrap_or(&input.measuring);
+        let frame = own_frame.unwrap_or(&input.measuring);
         let mut excess = Split::zeros(matrix.shape().0, matrix.shape().1);
         if frame.null.columns() > 0 {
             let seen = frame.seen(matrix)?;
             excess = seen.clone().plus(-1.0, &restricted(seen, &frame.null));
         }
         let hidden = if frame.null.columns() > 0 { &frame.null } else { &input.excluded };
-        let computed = (!is_input || input.projecting.is_some())
+        let computed = (!is_input)
             .then(|| Self::eigenpairs(matrix, frame, hidden, false, site))
             .transpose()?;
         let Hermitian { values, vectors } = computed.as_ref().unwrap_or(&input.pairs);
