@@ -91,5 +91,5 @@ def test_a_solution_and_a_clustering_of_format_1_open_whole():
     assert found.distance == pytest.approx(0.5277904636)
     assert np.linalg.eigvalsh(found.witness)[0] > -1e-12
     clusters = pickle.loads((STORED.parent / "clustering-v1.pickle").read_bytes())
-    assert (clusters.k, len(clusters.labels)) == (2, 34)
+    assert (clusters.k, len(clusters.clusters)) == (2, 34)
     assert all(hasattr(clusters, name) for name in nearflow.Clustering.__annotations__)

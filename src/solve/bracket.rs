@@ -72,7 +72,17 @@ impl Bracket {
                 witness.is_stationary(self.stationary_below) || self.is_met_by(witness.size);
             witness.size * if trusted { 1.0 } else { 1.0 + self.tie() }
         };
-        if self.best.as_ref().is_none_or(|best| rank(&witness) < rank(best)) {
+        // A rougher copy of the same minimum can be nearer by what F's tolerance is worth.
+        let is_rougher_copy = |best: &Witness| {
+            !self.is_met_by(witness.size)
+                && best.size <= (1.0 + EXACTNESS) * witness.size
+                && witness.stationarity.is_some_and(|own| best.is_stationary(own))
+        };
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|best| rank(&witness) < rank(best) && !is_rougher_copy(best))
+        {
             self.best = Some(witness);
         }
     }
