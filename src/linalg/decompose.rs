@@ -177,3 +177,11 @@ pub(crate) fn orthonormal(columns: &Split) -> Result<Split, Failure> {
     }
     Ok(basis)
 }
+
+/// The Q of a square matrix's factors QR.
+pub(crate) fn unitary_factor(matrix: &Split) -> Split {
+    match matrix.im {
+        None => owned(view(&matrix.re).qr().compute_Q().as_ref()).into(),
+        Some(_) => (&owned(view(&matrix.to_complex()).qr().compute_Q().as_ref())).into(),
+    }
+}

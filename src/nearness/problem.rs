@@ -78,6 +78,12 @@ pub trait Problem: Sync {
         dot(x, gradient).max(0.0).sqrt()
     }
 
+    /// The size alone, as a solution reports it for a witness. The default asks
+    /// [`size`](Self::size).
+    fn measure(&self, x: &[f64]) -> f64 {
+        self.size(x, &mut vec![0.0; x.len()])
+    }
+
     /// Limits on the variables. The default is none.
     fn bounds(&self) -> Bounds {
         Bounds::none()

@@ -71,6 +71,7 @@ pub struct Workspace {
     pub(crate) stop: Stop,
     pub(crate) eigensolves: u64,
     pub(crate) rounding: f64,
+    pub(crate) is_conclusive: bool,
     pub(crate) start_kind: Option<usize>,
     pub(crate) listener: Option<Listener>,
 }
@@ -120,6 +121,13 @@ impl Workspace {
     /// It counts against the witness: a change so large that it rounds the input away is refused.
     pub fn set_rounding(&mut self, rounding: f64) {
         self.rounding = rounding;
+    }
+
+    /// Says that further starts are unlikely to beat the witness that
+    /// [`verify`](super::Problem::verify) is checking, as where the problem is almost linear. If it
+    /// is also stationary, it ends a search of the default effort.
+    pub fn set_conclusive(&mut self, is_conclusive: bool) {
+        self.is_conclusive = is_conclusive;
     }
 
     /// Names the kind of the start that [`start`](super::Problem::start) is about to return.

@@ -36,6 +36,8 @@ pub(super) struct Witness {
     pub positive_until: f64,
     /// Whether a limit ended its trajectory.
     pub cut_short: bool,
+    /// Whether the problem expects no better one from further starts.
+    pub is_conclusive: bool,
 }
 
 /// Whether F, with this error, counts as 0.
@@ -69,14 +71,14 @@ impl Witness {
         {
             return Ok(None);
         }
-        let size = problem.size(&x, &mut vec![0.0; x.len()]);
+        let size = problem.measure(&x);
         certificate.inspect(|certificate| problem.recall(certificate, workspace));
         workspace.count_eigensolves(1);
-        workspace.rounding = 0.0;
+        (workspace.rounding, workspace.is_conclusive) = (0.0, false);
         let value = problem.verify(&x, workspace)?;
         Ok((size.is_finite() && vanishes(value, workspace.rounding, tolerance)).then(|| {
             let (residual, certificate) = (value.max(0.0), problem.certificate(workspace));
-            let rounding = workspace.rounding;
+            let (rounding, is_conclusive) = (workspace.rounding, workspace.is_conclusive);
             Self {
                 method,
                 x,
@@ -84,8 +86,7 @@ impl Witness {
                 residual,
                 rounding,
                 certificate,
-                stationarity,
-                ..Self::default()
+                stationarity, is_conclusive, ..Self::default()
             }
         }))
     }

@@ -208,6 +208,16 @@ impl Matrix {
         most(by_row) * most(by_column) + factors
     }
 
+    /// |u|ᵀ|X||v|, without any factors: what a relative change of each entry can do to uᴴXv.
+    pub(crate) fn absolute_form(&self, u: &Split, v: &Split) -> f64 {
+        let [u, v] = [u, v].map(|x| (0..x.rows()).map(|i| x.get(i, 0).norm()).collect::<Vec<_>>());
+        let Storage::Dense(dense) = &*self.0 else {
+            return self.nonzeros().map(|(i, j, entry)| u[i] * entry.l1_norm() * v[j]).sum();
+        };
+        let columns = dense.parts().flat_map(|part| part.as_slice().chunks(u.len()).zip(&v));
+        columns.map(|(column, v)| v * column.iter().zip(&u).map(|(x, u)| x.abs() * u).sum::<f64>()).sum()
+    }
+
     pub(crate) fn require_square(&self) -> Result<usize, Error> {
         match self.shape() {
             (rows, columns) if rows == columns && rows > 0 => Ok(rows),

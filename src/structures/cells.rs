@@ -29,6 +29,14 @@ impl Structure {
             && self.weights.is_none()
     }
 
+    /// Whether a sparse matrix can stay sparse under its changes.
+    pub(crate) fn may_keep_sparse(&self) -> bool {
+        self.pattern
+            || !self.masks.is_empty()
+            || self.through.is_some()
+            || matches!(self.kind, Kind::Groups(_) | Kind::Basis(_))
+    }
+
     /// Whether the variables are something other than entries of the matrix.
     pub(crate) fn is_indirect(&self) -> bool {
         self.through.is_some() || matches!(self.kind, Kind::Basis(_) | Kind::Laplacian)

@@ -59,13 +59,9 @@ impl Response {
         if self.sensitivity() == 0.0 {
             return f64::INFINITY;
         }
-        let sizes = |vector: &Split| {
-            (0..vector.rows()).map(|i| vector.get(i, 0).norm()).collect::<Vec<_>>()
-        };
-        let (u, v) = (sizes(&self.left), sizes(&self.right));
-        let entries: f64 =
-            matrix.nonzeros().map(|(i, j, entry)| u[i] * entry.l1_norm() * v[j]).sum();
-        let shift: f64 = u.iter().zip(&v).map(|(u, v)| u * z.norm() * v).sum();
+        let entries = matrix.absolute_form(&self.left, &self.right);
+        let product = |i: usize| (self.left.get(i, 0) * self.right.get(i, 0)).norm();
+        let shift = z.norm() * (0..self.left.rows()).map(product).sum::<f64>();
         2.0 * f64::EPSILON * (entries + shift)
     }
 }

@@ -23,6 +23,7 @@ pub struct Residuals {
     pub(crate) rounding: Option<f64>,
     pub(crate) unresolved: f64,
     pub(crate) only_guide: bool,
+    pub(crate) is_conclusive: bool,
 }
 
 /// Eigenpairs of `sign` (X − level I), whose values must not be negative.
@@ -134,6 +135,12 @@ impl Residuals {
     /// is then measured by F's gradient alone.
     pub fn only_guide(self) -> Self {
         Self { only_guide: true, ..self }
+    }
+
+    /// Says, in a check, that further starts are unlikely to beat this witness: see
+    /// [`Workspace::set_conclusive`](crate::Workspace::set_conclusive).
+    pub fn conclusive(self, is_conclusive: bool) -> Self {
+        Self { is_conclusive, ..self }
     }
 
     /// Keeps what the residuals were taken at and is hard to find again, such as an eigenvalue or

@@ -72,7 +72,13 @@ impl Nearness {
         let traits = target.traits();
         let matrix = structure.fill(matrix, traits.hermitian)?;
         admit(&matrix)?;
-        target.admit(&matrix)?;
+        // A limit on the order can depend on the storage, which the structure decides.
+        let is_too_large = |admitted: &Result<(), _>| matches!(admitted, Err(MatrixError::TooLarge { .. }));
+        let admitted = target.admit(&matrix);
+        let is_deferred = is_too_large(&admitted) && structure.may_keep_sparse();
+        if !is_deferred {
+            admitted?;
+        }
         let needs = Needs {
             hermitian: traits.hermitian,
             eigenvalues_only: traits.eigenvalues_only,
@@ -80,6 +86,12 @@ impl Nearness {
             has_directions: traits.has_directions,
         };
         let layout = Arc::new(Layout::new(matrix, &structure, needs)?);
+        if is_deferred || layout.input.is_sparse() {
+            let admitted = target.admit(&layout.seen);
+            if is_deferred || is_too_large(&admitted) {
+                admitted?;
+            }
+        }
         Ok(Self { layout, target, surveys: Surveys::default(), mended: 0.0, notes: Vec::new() })
     }
 

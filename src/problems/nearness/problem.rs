@@ -186,8 +186,9 @@ impl Problem for Nearness {
         let credit = f64::min(surveyed.tolerance / surveyed.rounding, 1.0);
         let (value, rounding) = (residuals.length(), credit * residuals.rounding_at(&matrix));
         workspace.set_rounding(rounding);
+        workspace.set_conclusive(residuals.is_conclusive);
         let trail = workspace.state::<Trail>();
-        trail.checked = residuals.certificate.is_none().then(|| (x.to_vec(), value, rounding));
+        trail.checked = (residuals.certificate.is_none() && !residuals.is_conclusive).then(|| (x.to_vec(), value, rounding));
         trail.latest.certificate = residuals.certificate;
         Ok(value)
     }

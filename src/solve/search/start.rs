@@ -66,7 +66,7 @@ impl Round<'_> {
             (&mut outcome, start)
         {
             // The flow has only measured a witness that it could not improve.
-            let given = self.job.problem.size(x, &mut vec![0.0; x.len()]);
+            let given = self.job.problem.measure(x);
             if (witness.size / given - 1.0).abs() <= self.bracket.tie() {
                 witness.method = method;
             }

@@ -2,10 +2,13 @@
 
 use nalgebra::{DMatrix, Matrix2, Schur, Vector2};
 
-use crate::linalg::decompose::singular;
+use crate::linalg::decompose::{eigenvectors, singular, unitary_factor};
 use crate::linalg::split::Split;
 use crate::linalg::vector::scrambled;
 use crate::nearness::Error;
+
+/// Above this order, the blocked eigensolver is worth a try before the plain QR iteration.
+const LEAST_BLOCKED: usize = 50;
 
 /// The nearest matrix with orthonormal columns.
 pub(super) fn polar(matrix: &Split) -> Result<Split, Error> {
@@ -35,6 +38,9 @@ pub(super) fn kicked(basis: &Split, seed: u64) -> Result<Split, Error> {
 /// A Schur basis, or a random one where the QR iteration fails.
 pub(super) fn schur(matrix: &Split, complex: bool) -> Result<Split, Error> {
     let order = matrix.rows();
+    if let Some(basis) = (order > LEAST_BLOCKED).then(|| of_eigenvectors(matrix, complex)).flatten() {
+        return Ok(basis);
+    }
     // The iteration has no exceptional shifts, and would stand still on a permutation.
     let first = random(order, false, 0)?;
     let turned = first.adjoint_times(&matrix.times(&first));
@@ -47,6 +53,24 @@ pub(super) fn schur(matrix: &Split, complex: bool) -> Result<Split, Error> {
         }
     };
     Ok(second.filter(Split::is_finite).map_or_else(|| first.clone(), |second| first.times(&second)))
+}
+
+/// The eigenvectors made orthonormal, if they are far enough from dependent to give a Schur basis.
+fn of_eigenvectors(matrix: &Split, complex: bool) -> Option<Split> {
+    let (values, vectors) = eigenvectors(matrix).ok()?;
+    let (order, mut vectors) = (values.len(), Split::from(&vectors));
+    if !complex {
+        let places = |keep: fn(f64) -> bool| (0..order).filter(|&j| keep(values[j].im)).collect::<Vec<_>>();
+        let (pairs, singles) = (places(|im| im > 0.0), places(|im| im == 0.0));
+        let planes = pairs.iter().flat_map(|&j| vectors.parts().map(move |part| part.column(j)));
+        let columns: Vec<_> = planes.chain(singles.iter().map(|&j| vectors.re.column(j))).collect();
+        vectors = (columns.len() == order).then(|| DMatrix::from_columns(&columns))?.into();
+    }
+    let basis = unitary_factor(&vectors);
+    let is_below = |i: usize, j: usize| if complex { i > j } else { i / 2 > j / 2 };
+    let below = (basis.adjoint_times(&matrix.times(&basis)))
+        .map(|part| part.map_with_location(|i, j, entry| if is_below(i, j) { entry } else { 0.0 }));
+    (below.norm() <= 0.5 * super::rounding(matrix)).then_some(basis)
 }
 
 /// Moves each real eigenvalue that would push a 2×2 block out of step past that block.

@@ -14,7 +14,7 @@ use screening::Meeting;
 
 use super::Ambiguity;
 use super::model::shared;
-use crate::nearness::{Error, StartRequest, Workspace};
+use crate::nearness::{Error, Problem, StartRequest, Workspace};
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -85,7 +85,7 @@ impl Ambiguity {
             return (ROTATION[place % ROTATION.len()], place / ROTATION.len());
         }
         let turn = index.div_ceil(2);
-        let best = request.best.map(|x| self.model().size(x, &mut vec![0.0; x.len()]));
+        let best = request.best.map(|x| self.measure(x));
         match (catalogue.screened.get(turn), best) {
             (Some(meeting), Some(best)) if meeting.size > HOPELESS * best => {
                 (Kind::Pair, turn.saturating_sub(1))

@@ -1,23 +1,21 @@
-mod scan;
+
 
 use nalgebra::Complex;
 
 use super::rank_one::{newton_step, recalled_point, solved, unreachable, with_directions};
 use super::{Reach, Residuals, Shortcut, Site, Survey, Target, Time, Traits, require_square};
 use crate::direct::level_sets;
-use crate::linalg::decompose::eigenvalues;
+
 use crate::linalg::vector::scrambled;
 use crate::nearness::{Error, StartRequest};
 use crate::spectral::{Matrix, WarmStart};
 use crate::structures::{MatrixError, number_name};
-use crate::systems::{Profile, Response, Transfer};
+use crate::systems::{Profile, Response, Transfer, Wanted, outer_eigenvalues};
 
 const KINDS_OF_START: usize = 4;
 /// Up to this order the least F on the boundary is proved, by a decomposition of twice the order.
 /// A sparse matrix under a structure, for which that is only a bound, gets half of it.
 const MOST_PROVED: usize = 1000;
-/// Up to this order, all eigenvalues of a sparse matrix cost less than a scan for some.
-const MOST_DECOMPOSED: usize = 1000;
 /// Up to this order, a random start searches the whole boundary for its frequency.
 const MOST_SEARCHED: usize = 100;
 
@@ -72,11 +70,7 @@ impl Unstable {
 
     /// From the least stable. Of a real matrix's conjugate pairs, one each.
     fn eigenvalues(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Vec<Complex<f64>>, Error> {
-        site.count_eigensolves(1);
-        let mut values = match input.is_sparse() && input.shape().0 > MOST_DECOMPOSED {
-            true => scan::outer_eigenvalues(input, self.time, site.workspace())?,
-            false => eigenvalues(&input.split()?)?,
-        };
+        let mut values = outer_eigenvalues(input, self.time.into(), Wanted::Any, site.workspace())?;
         if input.is_real() && site.reach().has_real_sides() {
             values.iter_mut().for_each(|z| {
                 z.im = if z.im.abs() < 1e-12 * z.re.abs() { 0.0 } else { z.im.abs() }
