@@ -26,6 +26,7 @@
 //! | pick a strategy, a limit or an observer | [`Solver`] |
 //! | join a structure and a target | [`Nearness`], [`structures`], [`targets`] |
 //! | find a correlation matrix, or run another subcommand | [`options::MatrixOptions`] |
+//! | spend a budget, or size a change by its largest entry | [`Solver::minimize`], [`nearness::LargestEntry`] |
 //! | add a target | [`targets::Target`], [`spectral`] |
 //! | add a problem with variables of its own | [`Problem`] |
 //! | add an integrator | [`integrators::Integrator`] |
@@ -50,14 +51,14 @@ pub mod report;
 mod solve;
 pub mod spectral;
 pub mod structures;
-mod systems;
+pub mod systems;
 pub mod targets;
 
 pub use {argmin, nalgebra, nalgebra_sparse};
 
 pub use flows::FlowMetric;
 pub use graph::Graph;
-pub use nearness::{Bounds, Cancel, Error, Metric, Problem, Solution, Status, Workspace};
+pub use nearness::{Bounds, Cancel, Error, Metric, Minimum, Problem, Solution, Status, Workspace};
 
 pub use problems::{Ambiguity, Laplacian, Nearness, Norm};
 pub use solve::{Method, Preset, Settings, Solver};

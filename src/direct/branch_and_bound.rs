@@ -3,6 +3,9 @@
 //! F² − |z|² is the least of functions that are affine in z, so it is concave. On a box with sides
 //! a and b that gives F² ≥ (its least value at a corner) − (a² + b²)/4. A minimizer is z = uᴴAu,
 //! so the box around A's numerical range holds them all.
+//!
+//! For the unstable modes that box is cut off at the imaginary axis. Outside the unit circle its sides
+//! are the radius r and the angle, along which F² curves by 2rw at most, for the numerical radius w.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -12,7 +15,7 @@ use nalgebra::Complex;
 use crate::linalg::decompose::{hermitian_values, singular_values};
 use crate::linalg::split::Split;
 use crate::nearness::{Error, Workspace};
-use crate::systems::{Mode, poles};
+use crate::systems::{Mode, Time, poles};
 
 /// A box is left alone once its bound is within this share of the best F: half of what `exact` allows.
 const PRECISION: f64 = 5e-10;
@@ -56,6 +59,9 @@ impl Eq for Cell {}
 
 struct Cover<'a> {
     pair: &'a Split,
+    unstable: Option<Time>,
+    /// Outside the unit circle, the length that the boxes give a radian.
+    radian: Option<f64>,
     workspace: &'a mut Workspace,
     /// Local minima, the lowest first.
     modes: Vec<Mode>,
@@ -64,9 +70,10 @@ struct Cover<'a> {
 }
 
 /// Local minima of F, the lowest first, and a proved lower bound on all of F.
-pub(crate) fn minimize(pair: &Split, workspace: &mut Workspace) -> Result<(Vec<Mode>, f64), Error> {
+/// With a kind of time, only the modes that are not stable in it count.
+pub(crate) fn minimize(pair: &Split, unstable: Option<Time>, workspace: &mut Workspace) -> Result<(Vec<Mode>, f64), Error> {
     let affordable = (WORK / (pair.columns() as f64 + 8.0).powi(3)).clamp(60.0, 200_000.0) as usize;
-    let mut cover = Cover { pair, workspace, modes: Vec::new(), cells: BinaryHeap::new() };
+    let mut cover = Cover { pair, unstable, radian: None, workspace, modes: Vec::new(), cells: BinaryHeap::new() };
     match cover.descend_from_poles(affordable / 4).and_then(|()| cover.divide(affordable / 2)) {
         Err(Error::Stopped) if !cover.modes.is_empty() => {}
         outcome => outcome?,
@@ -97,8 +104,9 @@ impl Cover<'_> {
         Ok(singular_values(&self.pair.clone().shifted(z))?.pop().unwrap_or(0.0))
     }
 
-    /// F at z, after following it downhill if that is a new record.
-    fn value(&mut self, z: Complex<f64>) -> Result<f64, Error> {
+    /// F at a corner, after following it downhill if that is a new record.
+    fn value(&mut self, corner: Complex<f64>) -> Result<f64, Error> {
+        let z = self.radian.map_or(corner, |radian| Complex::from_polar(corner.re, corner.im / radian));
         let value = self.sample(z)?;
         if value < self.modes[0].value() * (1.0 - PRECISION) - 4.0 * f64::EPSILON * self.pair.norm()
         {
@@ -108,7 +116,7 @@ impl Cover<'_> {
     }
 
     fn descend(&mut self, z: Complex<f64>) -> Result<(), Error> {
-        let mode = Mode::settled(self.pair, z, self.workspace)?;
+        let mode = Mode::settled(self.pair, z, self.unstable, self.workspace)?;
         let is_same = |known: &Mode| {
             (known.z - mode.z).norm() <= 1e-5 * self.pair.norm()
                 && known.value() <= mode.value() * (1.0 + PRECISION)
@@ -124,6 +132,8 @@ impl Cover<'_> {
     fn descend_from_poles(&mut self, affordable: usize) -> Result<(), Error> {
         let mut ranked = Vec::new();
         for z in poles(self.pair)? {
+            let stable = self.unstable.filter(|time| time.depth(z) > 0.0);
+            let z = stable.map_or(z, |time| time.point(time.frequency(z)));
             ranked.push((self.sample(z)?, z));
         }
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -141,8 +151,18 @@ impl Cover<'_> {
         };
         let (real, imaginary) = (range(matrix.clone())?, range(matrix.times_complex(-Complex::I))?);
         // For a real pair, F is the same at z and at its conjugate.
-        let low = Complex::new(real.0, if self.pair.im.is_none() { 0.0 } else { imaginary.0 });
-        let high = Complex::new(real.1, imaginary.1.max(low.im));
+        let mut low = Complex::new(real.0, if self.pair.im.is_none() { 0.0 } else { imaginary.0 });
+        let mut high = Complex::new(real.1, imaginary.1.max(low.im));
+        match self.unstable {
+            None => {}
+            Some(Time::Continuous) => (low.re, high.re) = (low.re.max(0.0), high.re.max(0.0)),
+            Some(Time::Discrete) => {
+                let radius = (-real.0).max(real.1).hypot((-imaginary.0).max(imaginary.1)).max(1.0);
+                let half_turn = std::f64::consts::PI * *self.radian.insert(radius);
+                low = Complex::new(1.0, if self.pair.im.is_none() { 0.0 } else { -half_turn });
+                high = Complex::new(radius, half_turn);
+            }
+        }
         let mut corners = [0.0; 4];
         for (corner, z) in corners.iter_mut().zip([
             low,

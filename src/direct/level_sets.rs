@@ -6,7 +6,8 @@ use crate::linalg::decompose::eigenvalues;
 use crate::linalg::lu::Lu;
 use crate::linalg::split::Split;
 use crate::nearness::Error;
-use crate::systems::{Profile, Response, Time};
+use crate::structures::complement;
+use crate::systems::{Boundary, Profile, Response, Time, real_frequencies};
 
 /// Each level finds a lower valley, and there are few.
 const MAX_LEVELS: usize = 40;
@@ -35,7 +36,7 @@ fn lower_valley(
     (frequency, best): &(f64, Response),
 ) -> Result<Option<(f64, Response)>, Error> {
     // Where G is lost in rounding, any frequency at which it is not is lower.
-    let noise = Some(best.rounding(profile.matrix, profile.time.point(*frequency)));
+    let noise = Some(best.rounding(profile.matrix, profile.boundary.point(*frequency)));
     let noise = noise.filter(|&noise| noise < best.value).unwrap_or(0.0);
     let mut lowest = (None, best.value * (1.0 - PRECISION) - noise);
     if lowest.1 <= 0.0 {
@@ -45,7 +46,7 @@ fn lower_valley(
         profile.workspace.count_eigensolves(1);
         let response = profile.at(frequency)?;
         let is_resolved =
-            response.value > response.rounding(profile.matrix, profile.time.point(frequency));
+            response.value > response.rounding(profile.matrix, profile.boundary.point(frequency));
         if response.value < lowest.1 && (is_resolved || noise > 0.0) {
             lowest = (Some(frequency), response.value);
         }
@@ -59,30 +60,43 @@ fn between_crossings(profile: &mut Profile<'_>, level: f64) -> Result<Vec<f64>, 
     profile.workspace.count_eigensolves(1);
     let mut crossings = crossings(profile, level)?;
     crossings.sort_by(f64::total_cmp);
-    if profile.time == Time::Discrete {
+    if profile.boundary.time == Time::Discrete {
         crossings.extend(crossings.first().map(|first| first + std::f64::consts::TAU));
     }
     let middles = crossings.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
     let mirrored = profile.matrix.is_real() && profile.reach.has_real_sides();
     let middles = middles.filter(|&middle| !mirrored || middle > 0.0);
     // The fixed ones also serve where G vanishes at the guess, which leaves no level to cut at.
-    Ok(middles.chain(profile.time.real_frequencies().iter().copied()).chain([1.0]).collect())
+    Ok(middles.chain(real_frequencies(profile.boundary.time, profile.reach).iter().copied()).chain([1.0]).collect())
 }
 
 /// Every frequency with F = `level`, among others. Its point is an eigenvalue of a Hamiltonian
 /// matrix, or of a symplectic pencil.
 fn crossings(profile: &Profile<'_>, level: f64) -> Result<Vec<f64>, Error> {
-    let matrix = profile.matrix.split()?;
+    let (Boundary { time, level: offset }, order) = (profile.boundary, profile.matrix.shape().0);
+    let states = profile.reach.states.unwrap_or(order);
+    // In these coordinates the boundary has not moved.
+    let (matrix, level) = match time {
+        Time::Continuous => (profile.matrix.split()?.shifted_in(states, offset.into()), level),
+        Time::Discrete => (profile.matrix.split()?.scaled(1.0 / (1.0 + offset)), level / (1.0 + offset)),
+    };
     let (inputs, outputs) =
         (profile.reach.left.gram().scaled(level), profile.reach.right.gram().scaled(level));
-    let (zero, one) = (Split::zeros(matrix.rows(), matrix.rows()), Split::identity(matrix.rows()));
-    // In these coordinates the boundary is the imaginary axis.
-    let points = match profile.time {
-        Time::Continuous => eigenvalues(&blocks(
-            [&matrix, &inputs],
-            [&outputs.scaled(-1.0), &matrix.adjoint().scaled(-1.0)],
-        ))?,
+    // And in these it is the imaginary axis.
+    let points = match time {
+        Time::Continuous => {
+            let mut hamiltonian =
+                blocks([&matrix, &inputs], [&outputs.scaled(-1.0), &matrix.adjoint().scaled(-1.0)]);
+            if states < order {
+                let kept: Vec<usize> = (0..states).chain(order..order + states).collect();
+                hamiltonian = complement(&hamiltonian, &kept)?
+                    .ok_or_else(|| Error::Numerical("the level is a gain of the feedthrough".into()))?;
+            }
+            eigenvalues(&hamiltonian)?
+        }
         Time::Discrete => {
+            let zero = Split::zeros(order, order);
+            let one = zero.clone().shifted_in(states, -Complex::ONE);
             let pencil = [
                 blocks([&matrix, &inputs], [&zero, &one]),
                 blocks([&one, &zero], [&outputs, &matrix.adjoint()]),
@@ -100,7 +114,7 @@ fn crossings(profile: &Profile<'_>, level: f64) -> Result<Vec<f64>, Error> {
 }
 
 fn blocks(top: [&Split; 2], bottom: [&Split; 2]) -> Split {
-    Split::beside(&[&Split::beside(&top).adjoint(), &Split::beside(&bottom).adjoint()]).adjoint()
+    Split::above(&[&Split::beside(&top), &Split::beside(&bottom)])
 }
 
 /// The z with det(M − zN) = 0, from the eigenvalues 1/(z − pole) of (M − pole N)⁻¹N. Of a few

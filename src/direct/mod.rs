@@ -11,6 +11,7 @@
 //! Each returns what it has when the run is stopped.
 
 pub(crate) mod branch_and_bound;
+pub(crate) mod criss_cross;
 pub(crate) mod dual_newton;
 pub(crate) mod factor;
 pub(crate) mod lbfgs;

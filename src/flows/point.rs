@@ -33,7 +33,8 @@ impl Point {
         self.functional.max(0.0) + self.penalty
     }
 
-    /// The functional F, as the problem gave it.
+    /// The functional F, as the problem gave it. Within a budget a constant may be added, which keeps it
+    /// positive.
     pub fn functional(&self) -> f64 {
         self.functional
     }

@@ -1,6 +1,6 @@
 //! How far a witness is from a stationary point, measured on the local model.
 
-use super::{Flow, Point, Proposal};
+use super::{Flow, Point, Proposal, StepModel};
 use crate::linalg::quadratic::{Program, Row};
 use crate::linalg::vector::{dot, moved, norm, scrambled};
 use crate::nearness::Multipliers;
@@ -11,6 +11,8 @@ const FARTHEST_MODEL: f64 = 0.1;
 const SOLVE_TOLERANCE: f64 = 1e-6;
 /// Conjugate gradients that reach their limit go on from there, this many times in all.
 const SOLVE_ATTEMPTS: usize = 4;
+/// Below this share of the radius, the ball does not bind.
+const INSIDE: f64 = 1.0 - 1e-6;
 
 /// Whether a model's equations keep their residuals, or count as met where they are.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,6 +42,28 @@ impl Flow<'_> {
             witness.size.powi(2) - short.size.powi(2) + self.gain(short, Residuals::Kept).0;
         let own = if short.equations.blocks.is_empty() { self.stationarity(short).0 } else { 0.0 };
         own.hypot(excess.abs().sqrt() / witness.size)
+    }
+
+    /// The first-order residual of a minimizer within the ball: the length of the model's own step, over
+    /// the radius. Inside the ball any slope sends that step far, so there it is what the slope could
+    /// gain across the ball, over F's `fall` so far.
+    pub(crate) fn stationarity_within(&mut self, point: &Point, fall: f64) -> f64 {
+        if point.is_flat() {
+            return 0.0;
+        }
+        let mut residual = self.propose(point, &StepModel::default()).length / self.radius;
+        if point.functional <= 0.0 && point.equations.is_empty() {
+            residual = 1.0;
+        }
+        if self.has_room(point) && point.functional > 0.0 && fall > 0.0 {
+            residual = residual.min(self.velocity(point).descent().sqrt() * self.radius / fall);
+        }
+        residual.hypot(point.equations.unseen_residual).min(1.0)
+    }
+
+    /// Whether the ball does not bind at `point`.
+    pub(crate) fn has_room(&self, point: &Point) -> bool {
+        point.size < INSIDE * self.radius
     }
 
     /// The least size that the model at `point` allows, which bounds a convex problem from below.

@@ -48,8 +48,8 @@ impl Lu {
         })
     }
 
-    /// Factors `matrix − zI`.
-    pub fn sparse(matrix: &Sparse, z: Complex<f64>) -> Result<Self, Failure> {
+    /// Factors `matrix − zI`, where z is taken from the first `shifted` rows.
+    pub fn sparse(matrix: &Sparse, z: Complex<f64>, shifted: usize) -> Result<Self, Failure> {
         let (pattern, order) = (&matrix.pattern, matrix.pattern.shape.0);
         let symbolic = SymbolicSparseColMatRef::new_checked(
             order,
@@ -61,7 +61,7 @@ impl Lu {
         let analysis = pattern.analysis.get_or_init(|| SymbolicLu::try_new(symbolic).ok());
         let mut values = matrix.values.clone();
         let diagonal: Vec<usize> = (0..order).filter_map(|i| pattern.slot(i, i)).collect();
-        diagonal.iter().for_each(|&slot| values.add_at(slot, 0, -z));
+        diagonal.iter().take(shifted).for_each(|&slot| values.add_at(slot, 0, -z));
         Self::nudged(order, values.is_finite(), values.largest(), |nudge| {
             diagonal.iter().for_each(|&slot| values.re[slot] += nudge);
             let analysis = analysis.clone()?;

@@ -32,6 +32,8 @@ enum Form {
         apply: Arc<Operator>,
         /// An estimate of M⁻¹ that is better than the diagonal's.
         inverse: Option<Arc<Operator>>,
+        /// Whether it is M⁻¹ itself.
+        is_exact: bool,
     },
 }
 
@@ -70,7 +72,7 @@ impl Metric {
         diagonal: impl Into<Arc<[f64]>>,
         apply: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        Self(Form::Operator { diagonal: diagonal.into(), apply: Arc::new(apply), inverse: None })
+        Self(Form::Operator { diagonal: diagonal.into(), apply: Arc::new(apply), inverse: None, is_exact: false })
     }
 
     pub(crate) fn preconditioned(
@@ -81,6 +83,15 @@ impl Metric {
             *inverse = Some(Arc::new(estimate));
         }
         self
+    }
+
+    /// Gives M⁻¹ itself, so that a solve without held variables needs no iteration.
+    pub(crate) fn inverted(self, inverse: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static) -> Self {
+        let mut metric = self.preconditioned(inverse);
+        if let Form::Operator { is_exact, .. } = &mut metric.0 {
+            *is_exact = true;
+        }
+        metric
     }
 
     pub(crate) fn incidence(pattern: Arc<Adjacency>) -> Self {
@@ -193,6 +204,12 @@ impl Metric {
     ) -> bool {
         match &self.0 {
             Form::Incidence(pattern) => scratch.duals.solve(pattern, stiffness, columns, tolerance),
+            Form::Operator { inverse: Some(inverse), is_exact: true, .. }
+                if stiffness.iter().all(|&extra| extra == 0.0) =>
+            {
+                columns.iter_mut().for_each(|column| inverse(&column.clone(), column));
+                true
+            }
             Form::Operator { .. } => {
                 scratch.solutions.resize(columns.len(), vec![0.0; stiffness.len()]);
                 let mut converged = true;

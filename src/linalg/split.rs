@@ -179,6 +179,21 @@ impl Split {
         joined
     }
 
+    /// The rows of all `blocks`, one above the other.
+    pub fn above(blocks: &[&Self]) -> Self {
+        let turned: Vec<Self> = blocks.iter().map(|block| block.transpose()).collect();
+        Self::beside(&turned.iter().collect::<Vec<_>>()).transpose()
+    }
+
+    pub fn transpose(&self) -> Self {
+        self.map(DMatrix::transpose)
+    }
+
+    pub fn conjugate(mut self) -> Self {
+        self.im.iter_mut().for_each(DMatrix::neg_mut);
+        self
+    }
+
     pub fn scaled(&self, factor: f64) -> Self {
         self.map(|part| part * factor)
     }
@@ -230,8 +245,13 @@ impl Split {
     }
 
     /// `self − z I`, along the diagonal of a rectangular matrix too.
-    pub fn shifted(mut self, z: Complex<f64>) -> Self {
-        (0..self.rows().min(self.columns())).for_each(|i| self.add_at(i, i, -z));
+    pub fn shifted(self, z: Complex<f64>) -> Self {
+        self.shifted_in(usize::MAX, z)
+    }
+
+    /// The same in the first `count` rows alone.
+    pub fn shifted_in(mut self, count: usize, z: Complex<f64>) -> Self {
+        (0..self.rows().min(self.columns()).min(count)).for_each(|i| self.add_at(i, i, -z));
         self
     }
 

@@ -11,6 +11,8 @@ use crate::linalg::vector::{axpy, dot, scale};
 
 type Derivative = dyn Fn(&[f64]) -> DMatrix<f64> + Send + Sync;
 type Adjoint = dyn Fn(&DMatrix<f64>, &mut [f64]) + Send + Sync;
+type Forward = dyn Fn(&[f64]) -> Vec<f64> + Send + Sync;
+type Backward = dyn Fn(&[f64], &mut [f64]) + Send + Sync;
 type Curvature = dyn Fn(&Multipliers, &[f64], &mut [f64]) + Send + Sync;
 type CurvatureTerm = dyn Fn(&Multipliers) -> Vec<f64> + Send + Sync;
 
@@ -117,6 +119,35 @@ impl Equations {
         self.residuals.push(residual);
         self.rows.push(vec![0.0; self.dimension]);
         self.rows.last_mut().map_or(&mut [], |row| row)
+    }
+
+    /// Whether F has no model beyond its own gradient.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.rows.is_empty() && self.blocks.is_empty()
+    }
+
+    /// The same conditions in `dimension` other variables, without the curvature. `forward` takes a step
+    /// in those to one in these, and `backward` adds its adjoint.
+    pub(crate) fn in_variables(self, dimension: usize, forward: Arc<Forward>, backward: Arc<Backward>) -> Self {
+        let own = self.dimension;
+        let row = |row: &Vec<f64>| {
+            let mut pulled = vec![0.0; dimension];
+            backward(row, &mut pulled);
+            pulled
+        };
+        let block = |block: &Semidefinite| {
+            let (forward, backward) = (forward.clone(), backward.clone());
+            let Semidefinite { derivative, adjoint, .. } = block.clone();
+            let adjoint = move |z: &DMatrix<f64>, out: &mut [f64]| {
+                let mut gradient = vec![0.0; own];
+                adjoint(z, &mut gradient);
+                backward(&gradient, out);
+            };
+            let derivative = Arc::new(move |v: &[f64]| derivative(&forward(v)));
+            Semidefinite { derivative, adjoint: Arc::new(adjoint), ..block.clone() }
+        };
+        let (rows, blocks) = (self.rows.iter().map(row).collect(), self.blocks.iter().map(block).collect());
+        Self { dimension, rows, blocks, curvature: None, curvature_terms: Vec::new(), ..self }
     }
 
     pub(crate) fn lists_all(&self) -> bool {

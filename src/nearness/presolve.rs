@@ -65,6 +65,15 @@ pub enum Pass {
         /// What it may cost.
         evaluations: u64,
     },
+    /// What is known within a budget of [`Solver::minimize`](crate::Solver::minimize): a
+    /// [`least_value`](Presolved::least_value), and a candidate. Lower bounds on the size are not read.
+    #[non_exhaustive]
+    Within {
+        /// In the problem's own units. It may be ∞.
+        budget: f64,
+        /// Whether a direct method may run. Otherwise give only what costs nothing.
+        allows_direct: bool,
+    },
 }
 
 /// A perturbation that should have the wanted property. The solver verifies it.
@@ -98,6 +107,7 @@ impl Candidate {
 pub struct Presolved {
     pub(crate) bound: LowerBound,
     pub(crate) candidate: Option<Candidate>,
+    pub(crate) least_value: Option<f64>,
 }
 
 impl Presolved {
@@ -109,6 +119,11 @@ impl Presolved {
     /// No witness is smaller than `size`, which is ∞ where none exists. The largest bound counts.
     pub fn lower_bound(self, size: f64, kind: BoundKind) -> Self {
         Self { bound: self.bound.max(LowerBound { size, kind }), ..self }
+    }
+
+    /// Proved, for [`Pass::Within`]: no change within the budget has a lower F.
+    pub fn least_value(self, least_value: f64) -> Self {
+        Self { least_value: Some(least_value), ..self }
     }
 
     /// Offers a witness, if there is one.
@@ -137,6 +152,7 @@ impl Presolved {
                 Self::new().candidate(found.map(|found| found.certificate(certificate)))
             }
             Pass::Bound { evaluations } => proved(problem.tighter_bound(evaluations, workspace)?),
+            Pass::Within { .. } => Self::new(),
         })
     }
 }

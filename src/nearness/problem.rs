@@ -210,12 +210,14 @@ pub struct StartRequest<'a> {
     pub best: Option<&'a [f64]>,
     /// Its [`certificate`](Problem::certificate).
     pub certificate: Option<&'a [f64]>,
+    /// Within a budget, the size to which the start will be scaled.
+    pub budget: Option<f64>,
 }
 
 impl<'a> StartRequest<'a> {
     /// A request, for testing a problem's starts.
     pub fn new(index: usize, seed: u64, best: Option<&'a [f64]>) -> Self {
-        Self { index, seed, best, certificate: None }
+        Self { index, seed, best, certificate: None, budget: None }
     }
 }
 
@@ -266,6 +268,12 @@ impl Units {
     /// One factor for sizes, and one for values of the functional.
     pub fn new(size: f64, functional: f64) -> Self {
         Self { size, functional, forced: 0.0 }
+    }
+
+    /// The inverse of [`reported`](Self::reported).
+    pub(crate) fn own(self, size: f64) -> f64 {
+        let share = if self.forced == 0.0 { 0.0 } else { self.forced / size };
+        size * (1.0 - share * share).sqrt() / self.size
     }
 
     /// A size as a solution reports it.

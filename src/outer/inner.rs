@@ -56,7 +56,7 @@ impl<'a> Inner<'a> {
         let constraint = if plan.holds_bounds { &ActiveSet } else { constraint };
         let mut flow = Flow::new(origin.problem, constraint, metric, 0.0);
         flow.workspace = workspace;
-        flow.workspace.accuracy = plan.accuracy * origin.point.functional;
+        flow.workspace.accuracy = plan.accuracy * origin.point.functional.max(0.0);
         Self {
             origin,
             plan,
@@ -88,6 +88,15 @@ impl<'a> Inner<'a> {
         }
         self.report(Stage::Minimized);
         Ok(rest)
+    }
+
+    /// Counts F from a level that lies `height` below the point. The integrator begins afresh, since it
+    /// remembers values.
+    pub(super) fn lower_level(&mut self, height: f64) -> Result<(), Error> {
+        self.flow.level += self.point.functional - height;
+        self.point = self.flow.evaluate(self.point.x.clone())?;
+        self.state = StepState::new();
+        Ok(())
     }
 
     fn follow_flow(&mut self) -> Result<Rest, Error> {
@@ -209,7 +218,7 @@ impl<'a> Inner<'a> {
             stage,
             radius: units.reported(self.flow.radius()),
             size: units.reported(self.point.size),
-            value: self.point.value() * units.functional,
+            value: (self.point.value() + self.flow.level) * units.functional,
             eigensolves: self.flow.workspace.eigensolves,
             ..progress
         });

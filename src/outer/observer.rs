@@ -39,7 +39,8 @@ pub enum Stage {
 pub struct Progress {
     /// What has just happened.
     pub stage: Stage,
-    /// Which of several problems this is, where one call solves many. In `select` it is k.
+    /// Which of several problems this is, where one call solves many. In `select` it is k, and
+    /// among budgets the place in their list.
     pub task: Option<usize>,
     /// The trajectory, counted from 0.
     pub start: usize,

@@ -39,6 +39,8 @@ pub(crate) struct Plan {
     pub(super) retreat: f64,
     /// Whether the active set takes the place of the solver's constraint.
     pub(super) holds_bounds: bool,
+    /// Whether the minimum at this radius is the answer, and not a step towards the root.
+    pub(super) is_final: bool,
 }
 
 /// The first radius is short, so that the flow picks its valley early. Within a tenth of the root
@@ -55,6 +57,7 @@ const STIFF: Plan = Plan {
     accuracy: 1e-3,
     retreat: 1.0,
     holds_bounds: false,
+    is_final: false,
 };
 
 /// Half of Newton's step cannot overshoot unless f is far from linear. The flow's stiffness grows
@@ -114,6 +117,17 @@ impl Plan {
             holds_bounds: true,
             ..self
         }
+    }
+
+    /// With the active set in the place of the solver's constraint.
+    pub fn holding_bounds(self) -> Self {
+        Self { holds_bounds: true, ..self }
+    }
+
+    /// For the radius of a budget. F falls by the square of the residual, so it must be that accurate.
+    pub(super) fn resting(self) -> Self {
+        let accuracy = self.accuracy.min(self.inner_tolerance.powi(2));
+        Self { is_final: true, steps_per_radius: self.max_steps, accuracy, ..self }
     }
 
     /// For a winner that is not stationary. Where F has a corner that the model lacks, its gradient

@@ -85,7 +85,7 @@ impl RestRule {
         if now.residual <= tolerance && ends_inside {
             return Some(Rest::Root);
         }
-        let needed = (RESIDUAL_FACTOR * share.sqrt()).min(LOOSEST_RESIDUAL).max(tolerance);
+        let needed = (RESIDUAL_FACTOR * self.way_left(now).sqrt()).min(LOOSEST_RESIDUAL).max(tolerance);
         (now.residual <= needed || self.has_stagnated(now)).then_some(Rest::Positive)
     }
 
@@ -103,6 +103,11 @@ impl RestRule {
         if self.has_vanished(now) { Rest::Overshot } else { Rest::Positive }
     }
 
+    /// The share of the radius that the outer level has still to go, which excuses a rough minimum.
+    fn way_left(&self, now: Reading) -> f64 {
+        if self.plan.is_final { 0.0 } else { now.newton_share() }
+    }
+
     fn has_vanished(&self, now: Reading) -> bool {
         let share = if self.plan.approach == Approach::Through { 1.0 } else { TOO_STIFF };
         now.is_on_root || now.newton_share() <= share * self.plan.outer_tolerance
@@ -118,7 +123,7 @@ impl RestRule {
         let (earlier, latest) = self.history.split_at(self.history.len() - WINDOW);
         let gain = (least(earlier) - least(latest)) / now.radius.powi(2);
         let resolved = LEAST_GAIN_OVER_TOLERANCE * self.plan.inner_tolerance.powi(2);
-        gain < (LEAST_GAIN.0 * now.newton_share().min(LEAST_GAIN.1)).max(resolved)
+        gain < (LEAST_GAIN.0 * self.way_left(now).min(LEAST_GAIN.1)).max(resolved)
     }
 }
 

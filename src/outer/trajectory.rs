@@ -59,7 +59,7 @@ pub(crate) fn follow(
 }
 
 /// Moves to the start, and returns the first radius.
-fn enter(inner: &mut Inner<'_>, start: Option<Vec<f64>>) -> Result<f64, Error> {
+pub(super) fn enter(inner: &mut Inner<'_>, start: Option<Vec<f64>>) -> Result<f64, Error> {
     if let Some(mut x) = start {
         scale(&mut x, inner.plan.retreat);
         inner.flow.bounds.clip(&mut x);

@@ -2,6 +2,7 @@
 
 use super::search::Search;
 use super::{Method, Solver, certify::certify, presolve::presolve};
+use crate::linalg::vector::scrambled;
 use crate::nearness::{Error, Problem, Solution, Stop, Workspace};
 use crate::outer::{Plan, Progress, Reporter, Stage};
 
@@ -47,6 +48,11 @@ impl<'a> Job<'a> {
         let (settings, usual) =
             (&self.solver.settings, Plan::usual(self.solver.integrator.handles_stiffness()));
         usual.with(settings.inner_tolerance, settings.outer_tolerance, settings.max_steps)
+    }
+
+    /// That of the start with this index.
+    pub(super) fn seed_of(self, index: usize) -> u64 {
+        scrambled(scrambled(self.solver.settings.seed).to_bits() ^ index as u64).to_bits()
     }
 
     pub(super) fn workspace(self) -> Workspace {

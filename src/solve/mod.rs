@@ -5,8 +5,11 @@
 //! | [`presolve`] | evaluates the input, and asks for bounds, a quick witness and a direct method |
 //! | [`search`] | follows starts by the two-level method, until the evidence is enough |
 //! | [`certify`] | holds the bound against the witness, and names the status |
+//!
+//! [`budget`] answers the other question, from the same parts.
 
 mod bracket;
+mod budget;
 mod certify;
 mod job;
 mod presolve;

@@ -6,7 +6,7 @@ use super::{ConstraintKind, IntegratorKind, Job, Method, Preset, Settings};
 use crate::constraints::{ActiveSet, Constraint, Penalty};
 use crate::flows::FlowMetric;
 use crate::integrators::{Euler, Halving, Implicit, Integrator, RungeKutta};
-use crate::nearness::{Cancel, Error, Problem, Solution, Stop};
+use crate::nearness::{Cancel, Error, Minimum, Problem, Solution, Stop};
 use crate::outer::Observer;
 
 /// The two-level method, with a search over the problem's starts.
@@ -150,6 +150,23 @@ impl Solver {
     /// Finds the nearest witness that it can. Finding none is a [`Status`](crate::Status), not an error.
     pub fn solve(&self, problem: &dyn Problem) -> Result<Solution, Error> {
         self.run(|stop| Job { solver: self, problem, stop, task: None }.solve())
+    }
+
+    /// Finds the least value of the functional within each budget, which is a size in the units of a
+    /// distance. The value may be negative. The results come in the order given, and never rise with the
+    /// budget. A time limit holds for all of them together.
+    ///
+    /// ```
+    /// use nearflow::{Ambiguity, Solver};
+    ///
+    /// // The gap closes at the distance of 2.32.
+    /// let problem = Ambiguity::new(&nearflow::io::read_graph("data/karate.mtx")?, 2)?;
+    /// let found = Solver::default().starts(8).minimize(&problem, &[1.0, 3.0])?;
+    /// assert!(found[0].value > Some(0.1) && found[1].value < Some(1e-6));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn minimize(&self, problem: &dyn Problem, budgets: &[f64]) -> Result<Vec<Minimum>, Error> {
+        self.run(|stop| Job { solver: self, problem, stop, task: None }.minimize(budgets))
     }
 
     /// Its settings. They do not show an integrator or a constraint that was given as a value.

@@ -24,13 +24,18 @@ struct Update {
 
 impl Resolvent {
     pub fn new(matrix: &Matrix, z: Complex<f64>) -> Result<Self, Error> {
+        Self::of_pencil(matrix, z, usize::MAX)
+    }
+
+    /// With z taken from the diagonal of the first `states` rows alone.
+    pub fn of_pencil(matrix: &Matrix, z: Complex<f64>, states: usize) -> Result<Self, Error> {
         let (sparse, factors) = match &*matrix.0 {
             Storage::Dense(dense) => {
-                return Ok(Self { lu: Lu::dense(dense.clone().shifted(z))?, update: None });
+                return Ok(Self { lu: Lu::dense(dense.clone().shifted_in(states, z))?, update: None });
             }
             Storage::Sparse(sparse, factors) => (sparse, factors),
         };
-        let lu = Lu::sparse(sparse, z)?;
+        let lu = Lu::sparse(sparse, z, states)?;
         let Some([left, right]) = factors else { return Ok(Self { lu, update: None }) };
         let solved = [lu.solve(left, false), lu.solve(right, true)];
         let capacitance = Lu::dense(right.adjoint_times(&solved[0]).shifted(-Complex::ONE))?;

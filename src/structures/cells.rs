@@ -27,6 +27,7 @@ impl Structure {
             && !masked
             && !self.has_limits()
             && self.weights.is_none()
+            && self.data.is_none()
     }
 
     /// Whether a sparse matrix can stay sparse under its changes.

@@ -20,22 +20,22 @@ pub(super) struct Factors {
 }
 
 impl Factors {
-    /// The nearest complex change has rank 1. A real one has rank 2, but its vectors are not known.
-    pub fn width(complex: bool, (rows, columns): (usize, usize)) -> usize {
-        if complex { 1 } else { 12 }.min(rows).min(columns)
+    /// The nearest complex change has rank 1. A real one has rank 2, but its vectors are not known. A
+    /// target may want more.
+    pub fn width(complex: bool, wanted: usize, (rows, columns): (usize, usize)) -> usize {
+        if complex { 1 } else { 12 }.max(wanted).min(rows).min(columns)
     }
 
-    pub fn dimension(complex: bool, shape: (usize, usize)) -> usize {
-        (shape.0 + shape.1) * Self::width(complex, shape) * if complex { 2 } else { 1 }
+    pub fn dimension(complex: bool, width: usize, shape: (usize, usize)) -> usize {
+        (shape.0 + shape.1) * width * if complex { 2 } else { 1 }
     }
 
     /// `directions` are left and right vectors, the most telling first.
     pub fn new(
         shape: (usize, usize),
-        complex: bool,
+        (complex, width): (bool, usize),
         directions: [&Split; 2],
     ) -> Result<Self, Failure> {
-        let width = Self::width(complex, shape);
         let basis = |vectors: &Split| {
             let columns = (0..vectors.columns()).map(|j| vectors.column_range(j..j + 1));
             let parts = |column: Split| {

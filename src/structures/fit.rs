@@ -18,7 +18,7 @@ impl Layout {
             Map::Through(entries, [left, right]) => {
                 left.times(&entries.dense(x)).times_adjoint(right)
             }
-            Map::Factors(_) => Split::zeros(self.input.shape().0, self.input.shape().1),
+            Map::Factors(..) => Split::zeros(self.input.shape().0, self.input.shape().1),
         }
     }
 
@@ -42,7 +42,7 @@ impl Layout {
         let (entries, sides) = match &self.map {
             Map::Entries(entries, _) => (entries, [None, None]),
             Map::Through(entries, sides) => (entries, sides.each_ref().map(Some)),
-            Map::Factors(_) => return Metric::euclidean(),
+            Map::Factors(..) => return Metric::euclidean(),
         };
         let (rows, columns) =
             (squares(sides[0], entries.shape.0), squares(sides[1], entries.shape.1));

@@ -4,12 +4,14 @@ use std::sync::OnceLock;
 
 use super::entries::Entries;
 use super::factors::Factors;
+use super::feedthrough::opened;
 use super::limits::tightened;
 use super::seen::{blocks_of, seen_matrix, set_aside, sides_of, slots_of};
 use super::size::Size;
-use super::{Changes, MatrixError, Reach, Structure};
+use super::units::StateUnits;
+use super::{Changes, Kind, MatrixError, Reach, Structure};
 use crate::linalg::split::Split;
-use crate::nearness::{Bounds, Error};
+use crate::nearness::{Bounds, Error, Metric};
 use crate::spectral::{Derivative, Matrix, Storage};
 
 /// Up to this many entries, an unstructured change is listed whole.
@@ -21,8 +23,11 @@ pub(crate) struct Needs {
     pub hermitian: bool,
     pub eigenvalues_only: bool,
     pub scale_free: bool,
-    /// Whether it names the directions that thin factors need.
+    pub unit_free: bool,
+    pub takes_feedthrough: bool,
+    /// Whether it names the directions that thin factors need, and how many it wants held.
     pub has_directions: bool,
+    pub directions: usize,
 }
 
 #[derive(Debug, Clone)]
@@ -31,8 +36,8 @@ pub(super) enum Map {
     Entries(Entries, [Vec<u32>; 2]),
     /// Δ, B and Cᴴ.
     Through(Entries, [Split; 2]),
-    /// Set by [`Layout::aim`].
-    Factors(OnceLock<Factors>),
+    /// Set by [`Layout::aim`], with this many columns.
+    Factors(OnceLock<Factors>, usize),
 }
 
 #[derive(Debug, Clone)]
@@ -55,6 +60,10 @@ pub(crate) struct Layout {
     pub(super) shares_cells: bool,
     /// All terms, where the target sees only some.
     listed: Option<Entries>,
+    /// The units in which the target sees the states, and what they multiply each variable by.
+    pub units: Option<(StateUnits, Vec<f64>)>,
+    /// Whether the size is that of the weighted entries, each of which one variable changes.
+    pub(super) is_sized_by_entries: bool,
 }
 
 impl Layout {
@@ -66,11 +75,18 @@ impl Layout {
         let (rows, columns) = input.shape();
         let complex =
             structure.changes.map_or(!input.is_real(), |changes| changes == Changes::Complex);
-        let through = structure
+        let mut through = structure
             .through
             .as_ref()
             .map(|sides| sides_of(sides, &input, structure, needs))
             .transpose()?;
+        if let Some(feedthrough) = &structure.feedthrough {
+            let sides = through.filter(|_| needs.takes_feedthrough).ok_or_else(|| {
+                MatrixError::unsuited("a feedthrough D needs B and C, and serves the distance to instability alone")
+            })?;
+            let (pencil, sides) = opened(&input, sides, feedthrough)?;
+            (input, through) = (pencil, Some(sides));
+        }
         let core = match &through {
             Some([left, right]) => {
                 Matrix::from_entries((left.columns(), right.columns()), Vec::new())
@@ -83,21 +99,7 @@ impl Layout {
             && needs.has_directions
             && rows * columns > MOST_LISTED
         {
-            let (seen, scale) = seen_matrix(&input, None, None, needs)?;
-            return Ok(Self {
-                dimension: Factors::dimension(complex, input.shape()),
-                reach: Reach::whole(input.shape(), complex),
-                size: Size::euclidean(),
-                forced: None,
-                forced_size: 0.0,
-                bounds: Bounds::none(),
-                map: Map::Factors(OnceLock::new()),
-                shares_cells: true,
-                listed: None,
-                input,
-                scale,
-                seen,
-            });
+            return Self::factored(input, complex, needs);
         }
         let mut entries = structure.entries(&core, complex, needs.hermitian)?;
         let (mut size, is_tied) =
@@ -123,7 +125,7 @@ impl Layout {
                 None => base.clone(),
             };
         }
-        let blocks = (needs.eigenvalues_only && through.is_none())
+        let blocks = (needs.eigenvalues_only && through.is_none() && structure.data.is_none())
             .then(|| blocks_of(&input, &entries))
             .flatten();
         let mut listed = None;
@@ -131,22 +133,40 @@ impl Layout {
             let all = listed.insert(set_aside(&mut entries, &mut size.slope, blocks));
             size = Size { slope: size.slope, ..structure.size(all)? };
         }
+        let is_separate = through.is_none() && !is_tied && !structure.ties_entries();
+        let units = (structure.weights.as_ref().filter(|_| needs.unit_free && is_separate))
+            .and_then(|weights| StateUnits::evening(&input, &entries, weights));
+        let weights = match (&units, &structure.weights) {
+            (Some(units), Some(weights)) => Some(units.weights(weights, &entries)),
+            (_, weights) => weights.clone(),
+        };
+        let evened = units.as_ref().map_or_else(|| input.clone(), |units| units.matrix(&input));
         let (seen, scale) =
-            seen_matrix(&input, through.is_none().then_some(&entries), blocks.as_deref(), needs)?;
+            seen_matrix(&evened, through.is_none().then_some(&entries), blocks.as_deref(), needs)?;
         size.slope.iter_mut().for_each(|slope| *slope /= scale);
-        let bounds = structure.bounds(listed.as_ref().unwrap_or(&entries), [&core, &base], scale);
-        let is_entrywise =
-            !structure.ties_entries() && bounds == Bounds::none() && forced.is_none();
+        let mut bounds = structure.bounds(listed.as_ref().unwrap_or(&entries), [&core, &base], scale);
+        let units = units.map(|units| (units.clone(), units.variable_factors(&entries)));
+        if let Some((_, factors)) = &units {
+            let slope = size.slope.iter().zip(factors).map(|(slope, factor)| slope / factor).collect();
+            size = Size { slope, ..Structure { weights: weights.clone(), ..Structure::all() }.size(&entries)? };
+            let moved = |side: &[f64]| side.iter().zip(factors).map(|(x, factor)| x * factor).collect::<Vec<_>>();
+            bounds = Bounds::none().at_least(moved(bounds.lower())).at_most(moved(bounds.upper()));
+        }
+        let is_entrywise = !structure.ties_entries()
+            && bounds == Bounds::none()
+            && forced.is_none()
+            && structure.data.is_none();
         let mut reach = Reach::of(
             &entries,
             through.as_ref(),
             size.least_weight,
             is_entrywise,
-            structure.weights.clone(),
+            weights,
             !is_tied,
         );
         reach.is_nonnegative = through.is_none() && structure.is_nonnegative();
         reach.blocks = blocks;
+        reach.states = structure.feedthrough.as_ref().map(|_| rows);
         let dimension = entries.dimension;
         let map = match through {
             Some(sides) => Map::Through(entries, sides),
@@ -168,12 +188,42 @@ impl Layout {
             map,
             shares_cells: structure.is_indirect(),
             listed,
+            units,
+            is_sized_by_entries: structure.data.is_none()
+                && !matches!(structure.kind, Kind::Basis(_) | Kind::Laplacian),
         })
+    }
+
+    fn factored(input: Matrix, complex: bool, needs: Needs) -> Result<Self, MatrixError> {
+        let (seen, scale) = seen_matrix(&input, None, None, needs)?;
+        let width = Factors::width(complex, needs.directions, input.shape());
+        Ok(Self {
+            dimension: Factors::dimension(complex, width, input.shape()),
+            reach: Reach::whole(input.shape(), complex),
+            size: Size::of(Metric::euclidean(), 1.0),
+            forced: None,
+            forced_size: 0.0,
+            bounds: Bounds::none(),
+            map: Map::Factors(OnceLock::new(), width),
+            shares_cells: true,
+            listed: None,
+            units: None,
+            is_sized_by_entries: false,
+            input,
+            scale,
+            seen,
+        })
+    }
+
+    /// Variables in the input's own units.
+    pub fn reported(&self, x: &[f64]) -> Vec<f64> {
+        let factor = |at: usize| self.units.as_ref().map_or(1.0, |(_, factors)| factors[at]);
+        x.iter().enumerate().map(|(at, x)| x * self.scale / factor(at)).collect()
     }
 
     /// Gives thin factors their bases. Other layouts need none.
     pub fn aim(&self, directions: Option<&[Matrix; 2]>) -> Result<(), Error> {
-        if let Map::Factors(cell) = &self.map
+        if let Map::Factors(cell, width) = &self.map
             && cell.get().is_none()
         {
             let (rows, columns) = self.input.shape();
@@ -186,14 +236,14 @@ impl Layout {
                     "a survey's directions do not fit the matrix".into(),
                 ));
             }
-            let factors = Factors::new((rows, columns), self.reach.is_complex(), [&left, &right])?;
+            let factors = Factors::new((rows, columns), (self.reach.is_complex(), *width), [&left, &right])?;
             cell.get_or_init(|| factors);
         }
         Ok(())
     }
 
     pub fn is_factored(&self) -> bool {
-        matches!(self.map, Map::Factors(_))
+        matches!(self.map, Map::Factors(..))
     }
 
     /// The changed matrix as the target sees it.
@@ -217,12 +267,17 @@ impl Layout {
         }
     }
 
+    /// With those that the target does not see.
+    pub(super) fn all_terms<'a>(&'a self, seen: &'a Entries) -> &'a Entries {
+        self.listed.as_ref().unwrap_or(seen)
+    }
+
     /// The changed input, for variables in the input's units. What is fixed stays bit for bit.
     pub fn changed(&self, x: &[f64]) -> Matrix {
         let Map::Entries(seen, _) = &self.map else {
             return with_factors(&self.input, self.thin(x, true));
         };
-        self.listed.as_ref().unwrap_or(seen).changed(&self.input, x)
+        self.all_terms(seen).changed(&self.input, x)
     }
 
     /// The bounds, narrowed so that no entry of the seen matrix is larger in size than its limit.
@@ -241,10 +296,10 @@ impl Layout {
         match &self.map {
             Map::Entries(entries, _) | Map::Through(entries, _) => {
                 let forced = self.forced.iter().flat_map(Matrix::nonzeros);
-                let own = self.listed.as_ref().unwrap_or(entries).listed(x);
+                let own = self.all_terms(entries).listed(x);
                 Matrix::from_entries(entries.shape, forced.chain(own).collect())
             }
-            Map::Factors(_) => with_factors(
+            Map::Factors(..) => with_factors(
                 &Matrix::from_entries(self.input.shape(), Vec::new()),
                 self.thin(x, true),
             ),
@@ -258,7 +313,7 @@ impl Layout {
             Map::Through(entries, [left, right]) => {
                 Some([left.times(&entries.dense(x)), right.clone()])
             }
-            Map::Factors(factors) => factors
+            Map::Factors(factors, _) => factors
                 .get()
                 .map(|factors| if compressed { factors.compressed(x) } else { factors.of(x) }),
         }
@@ -282,7 +337,7 @@ impl Layout {
                     right.map_or_else(|| output.adjoint(), |right| output.adjoint_times(right));
                 entries.add_gradient(&input.adjoint_times(left), Some(&right), out);
             }
-            Map::Factors(factors) => {
+            Map::Factors(factors, _) => {
                 factors
                     .get()
                     .zip(right)
@@ -301,7 +356,7 @@ impl Layout {
 
     /// The length of the part of that gradient which thin factors leave out.
     pub fn unseen(&self, derivative: &Derivative) -> f64 {
-        let Map::Factors(factors) = &self.map else { return 0.0 };
+        let Map::Factors(factors, _) = &self.map else { return 0.0 };
         let terms = derivative
             .terms
             .iter()

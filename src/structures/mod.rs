@@ -4,9 +4,11 @@
 //! change is the Frobenius norm of Δ, so an entry counts as often as it stands in the matrix.
 
 mod cells;
+mod data;
 mod entries;
 mod error;
 mod factors;
+mod feedthrough;
 mod fit;
 mod layout;
 mod limits;
@@ -14,6 +16,8 @@ mod missing;
 mod reach;
 mod seen;
 mod size;
+mod spans;
+mod units;
 mod variables;
 
 use serde::{Deserialize, Serialize};
@@ -23,6 +27,8 @@ pub(crate) use error::{cell_name, number_name};
 pub(crate) use layout::{Layout, Needs};
 pub use limits::Limit;
 pub use reach::Reach;
+pub(crate) use reach::Side;
+pub(crate) use feedthrough::{closed_loop, complement};
 
 use crate::spectral::Matrix;
 
@@ -64,6 +70,8 @@ pub struct Structure {
     fills_missing: bool,
     change_between: Option<[Matrix; 2]>,
     through: Option<[Matrix; 2]>,
+    feedthrough: Option<Matrix>,
+    data: Option<Matrix>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -166,6 +174,12 @@ impl Structure {
         Self { weights: Some(weights.into()), ..self }
     }
 
+    /// Measures ‖ΔX‖_F, for snapshots in the columns of X. That is what a model loses by the change if
+    /// it was fitted to them by least squares. They must span all states.
+    pub fn data(self, snapshots: impl Into<Matrix>) -> Self {
+        Self { data: Some(snapshots.into()), ..self }
+    }
+
     /// Takes NaN in the input for a missing entry, which has the weight 0 and is filled in. Where
     /// mirror entries change together, one that is known stands for both.
     pub fn missing_free(self) -> Self {
@@ -205,5 +219,11 @@ impl Structure {
     /// The matrix changes by BΔC. Everything else in this structure, and the size, is about Δ.
     pub fn through(self, input: impl Into<Matrix>, output: impl Into<Matrix>) -> Self {
         Self { through: Some([input.into(), output.into()]), ..self }
+    }
+
+    /// With [`through`](Self::through), the changed matrix is A + BΔ(I − DΔ)⁻¹C. Only
+    /// [`Unstable`](crate::targets::Unstable) takes this, and counts an ill-posed loop as unstable.
+    pub fn feedthrough(self, feedthrough: impl Into<Matrix>) -> Self {
+        Self { feedthrough: Some(feedthrough.into()), ..self }
     }
 }

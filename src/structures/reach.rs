@@ -77,6 +77,8 @@ pub struct Reach {
     pub(super) is_nonnegative: bool,
     pub(crate) cells: Option<Vec<(u32, u32)>>,
     pub(super) blocks: Option<Vec<usize>>,
+    /// With a feedthrough, the leading rows that are states. The others close the loop.
+    pub(crate) states: Option<usize>,
 }
 
 impl Reach {
@@ -94,6 +96,7 @@ impl Reach {
             is_nonnegative: false,
             cells: None,
             blocks: None,
+ states: None,
         }
     }
 
@@ -138,7 +141,18 @@ impl Reach {
             is_nonnegative: false,
             cells: through.is_none().then_some(cells),
             blocks: None,
+ states: None,
         }
+    }
+
+    /// The same system with other sides.
+    pub(crate) fn with_sides(&self, left: Side, right: Side) -> Self {
+        Self { left, right, states: self.states, ..Self::whole((0, 0), true) }
+    }
+
+    /// That of every complex change of the matrix that the target sees.
+    pub(crate) fn everywhere(&self, (rows, columns): (usize, usize)) -> Self {
+        self.with_sides(Side::all(rows), Side::all(columns))
     }
 
     /// B and C. For a mask they select the rows and the columns that hold a free entry.

@@ -32,15 +32,9 @@ pub(crate) struct Size {
 }
 
 impl Size {
-    pub(super) fn euclidean() -> Self {
-        let metric = Metric::euclidean();
-        Self {
-            hessian: metric.clone(),
-            slope: Vec::new(),
-            metric,
-            has_free_variables: false,
-            least_weight: 1.0,
-        }
+    /// That of a norm, which is at least `least_weight` times the Frobenius norm.
+    pub(super) fn of(metric: Metric, least_weight: f64) -> Self {
+        Self { hessian: metric.clone(), slope: Vec::new(), metric, has_free_variables: false, least_weight }
     }
 
     /// The size of `x`, with the gradient of size²/2 written to `gradient`.
@@ -56,8 +50,19 @@ impl Size {
 }
 
 impl Structure {
-    /// ‖W ∘ Δ‖_F.
     pub(super) fn size(&self, entries: &Entries) -> Result<Size, MatrixError> {
+        let size = match &self.data {
+            Some(snapshots) => self.size_by_data(entries, snapshots)?,
+            None => self.size_by_weights(entries)?,
+        };
+        if matches!(self.kind, Kind::Basis(_)) {
+            require_independence(&size.metric, entries.dimension)?;
+        }
+        Ok(size)
+    }
+
+    /// ‖W ∘ Δ‖_F.
+    fn size_by_weights(&self, entries: &Entries) -> Result<Size, MatrixError> {
         let (mut weights, mut least_positive, mut least) =
             (Vec::new(), f64::INFINITY, f64::INFINITY);
         for (_, term) in entries.terms() {
@@ -101,9 +106,7 @@ impl Structure {
                 .for_each(|(weight, _)| *weight = stand_in);
             metric = form(&weights);
         }
-        if matches!(self.kind, Kind::Basis(_)) {
-            require_independence(&metric, entries.dimension)?;
-        }
+        
         let least_weight = if least.is_finite() { least } else { 1.0 };
         Ok(Size { hessian, slope: Vec::new(), metric, has_free_variables, least_weight })
     }

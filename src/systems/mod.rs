@@ -1,4 +1,4 @@
-//! A matrix as a linear system: its stability boundary, its frequency response and its modes.
+//! Linear systems in state space.
 
 mod boundary;
 mod growth;
@@ -6,14 +6,18 @@ mod mode;
 mod poles;
 mod profile;
 mod response;
+mod scaling;
 mod scan;
+mod system;
 mod time;
 
 pub(crate) use boundary::Boundary;
 pub(crate) use growth::growth;
 pub(crate) use mode::{Mode, poles};
 pub(crate) use poles::{Band, Pole};
-pub(crate) use profile::Profile;
+pub(crate) use profile::{INFINITE_FREQUENCY, Profile, real_frequencies};
 pub(crate) use response::{Response, Transfer};
 pub(crate) use scan::{Wanted, is_scanned, outer_eigenvalues};
+pub(crate) use scaling::rescaled;
+pub use system::System;
 pub use time::Time;

@@ -2,19 +2,35 @@
 
 use nalgebra::{Complex, Matrix2, Vector2};
 
+use super::{Boundary, Time};
 use crate::linalg::decompose::{Singular, eigenvalues, singular};
 use crate::linalg::split::Split;
 use crate::nearness::{Error, Workspace};
 
+/// A point is on the unit circle if it is within rounding of it.
+const ON_BOUNDARY: f64 = 4.0 * f64::EPSILON;
+
 /// [A − zI, B] at one z.
 pub(crate) struct Mode {
     pub z: Complex<f64>,
+    /// Where only unstable modes count and z is on their boundary, the direction into them.
+    outward: Option<Complex<f64>>,
     pub found: Singular,
 }
 
 impl Mode {
-    pub fn at(pair: &Split, z: Complex<f64>) -> Result<Self, Error> {
-        Ok(Self { z, found: singular(&pair.clone().shifted(z), true)? })
+    /// With a kind of time, only the modes that are not stable in it count, and z moves to the nearest.
+    pub fn at(pair: &Split, mut z: Complex<f64>, unstable: Option<Time>) -> Result<Self, Error> {
+        let reached = unstable.filter(|time| time.depth(z) >= -ON_BOUNDARY * f64::from(*time == Time::Discrete));
+        reached.inspect(|time| z = time.point(time.frequency(z)));
+        let outward = reached.map(|time| Boundary::from(time).outward(z));
+        Ok(Self { z, outward, found: singular(&pair.clone().shifted(z), true)? })
+    }
+
+    /// The outward direction, if the boundary is what keeps z from a lower F.
+    pub fn held(&self) -> Option<Complex<f64>> {
+        let (outward, last) = (self.outward?, self.found.values.len() - 1);
+        ((self.overlaps().get(last, last) * outward).re < 0.0).then_some(outward)
     }
 
     pub fn value(&self) -> f64 {
@@ -30,8 +46,9 @@ impl Mode {
     }
 
     /// Newton's step on F², which is an eigenvalue of a Hermitian matrix that is quadratic in z.
-    /// Where F² curves down, the step goes downhill by a like length.
-    fn newton_step(&self) -> Complex<f64> {
+    /// Where F² curves down, the step goes downhill by a like length. It comes with the slope of F²/2
+    /// that it follows.
+    fn newton_step(&self, unstable: Option<Time>) -> (Complex<f64>, f64) {
         let (values, overlaps) = (&self.found.values, self.overlaps());
         let last = values.len() - 1;
         let couplings = |j: usize| {
@@ -52,28 +69,37 @@ impl Mode {
         };
         let step = along(Vector2::new(angle.cos(), angle.sin()))
             + along(Vector2::new(-angle.sin(), angle.cos()));
-        Complex::new(step.x, if slope.y == 0.0 { 0.0 } else { step.y })
+        let step = Complex::new(step.x, if slope.y == 0.0 { 0.0 } else { step.y });
+        let Some(outward) = self.outward.filter(|outward| self.held().is_some() || (step * outward.conj()).re < 0.0)
+        else {
+            return (step, 0.5 * slope.norm());
+        };
+        let (normal, tangent) = (Vector2::new(outward.re, outward.im), Vector2::new(-outward.im, outward.re));
+        let bend = if unstable == Some(Time::Discrete) { slope.dot(&normal) } else { 0.0 };
+        let length = -slope.dot(&tangent) / ((hessian * tangent).dot(&tangent) - bend).abs().max(1e-12);
+        (Complex::<f64>::I * outward * length, 0.5 * slope.dot(&tangent).abs())
     }
 
     /// The nearest local minimum of F downhill of `z`.
     pub fn settled(
         pair: &Split,
         z: Complex<f64>,
+        unstable: Option<Time>,
         workspace: &mut Workspace,
     ) -> Result<Self, Error> {
         const MAX_DECOMPOSITIONS: usize = 60;
-        let (rounding, mut mode) = (f64::EPSILON * pair.norm(), Self::at(pair, z)?);
+        let (rounding, mut mode) = (f64::EPSILON * pair.norm(), Self::at(pair, z, unstable)?);
         let mut longest = pair.norm();
         for _ in 0..MAX_DECOMPOSITIONS {
             workspace.check_stop()?;
-            let step = mode.newton_step();
-            let (length, last) = (step.norm().min(longest), mode.found.values.len() - 1);
-            let gain = mode.value() * mode.overlaps().get(last, last).norm() * length;
+            let (step, slope) = mode.newton_step(unstable);
+            let length = step.norm().min(longest);
+            let gain = slope * length;
             if !gain.is_finite() || gain.sqrt() <= (1e-7 * mode.value()).max(rounding) {
                 break;
             }
             workspace.count_eigensolves(1);
-            let trial = Self::at(pair, mode.z + step * (length / step.norm()))?;
+            let trial = Self::at(pair, mode.z + step * (length / step.norm()), unstable)?;
             if trial.value() <= mode.value() + rounding {
                 longest = longest.max(2.0 * length);
                 mode = trial;

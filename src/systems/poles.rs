@@ -149,9 +149,7 @@ impl Pole {
             self.value.im = 0.0;
         } else if is_mirrored && self.value.im < 0.0 {
             self.value = self.value.conj();
-            [&mut self.left, &mut self.right].into_iter().flat_map(|v| &mut v.im).for_each(|im| {
-                im.neg_mut();
-            });
+            (self.left, self.right) = (self.left.conjugate(), self.right.conjugate());
         }
         self
     }

@@ -2,26 +2,39 @@
 
 use nalgebra::Complex;
 
-use super::{Response, Time, Transfer};
+use super::{Boundary, Response, Time, Transfer};
 use crate::nearness::{Error, Workspace};
 use crate::spectral::{Matrix, WarmStart};
 use crate::structures::Reach;
 
 /// The iteration converges faster than linearly, in about five steps.
 const MAX_STEPS: usize = 40;
+/// For a matrix that is scaled to about 1, G is its feedthrough here, to rounding.
+pub(crate) const INFINITE_FREQUENCY: f64 = 1e20;
+/// A descent that gets this far would go on for ever.
+const HIGHEST_FREQUENCY: f64 = 1e10;
+
+/// Where a real eigenvalue can cross. With a feedthrough it can pass through ∞.
+pub(crate) fn real_frequencies(time: Time, reach: &Reach) -> &'static [f64] {
+    if passes_infinity(time, reach) { &[0.0, INFINITE_FREQUENCY] } else { time.real_frequencies() }
+}
+
+fn passes_infinity(time: Time, reach: &Reach) -> bool {
+    time == Time::Continuous && reach.states.is_some()
+}
 
 /// F along the boundary, for one matrix.
 pub(crate) struct Profile<'a> {
     pub matrix: &'a Matrix,
     pub reach: &'a Reach,
-    pub time: Time,
+    pub boundary: Boundary,
     pub workspace: &'a mut Workspace,
 }
 
 impl Profile<'_> {
     pub fn at(&mut self, frequency: f64) -> Result<Response, Error> {
         self.workspace.check_stop()?;
-        Transfer::new(self.matrix, self.time.point(frequency), self.reach)?
+        Transfer::new(self.matrix, self.boundary.point(frequency), self.reach)?
             .response(self.workspace.state())
     }
 
@@ -34,7 +47,7 @@ impl Profile<'_> {
         for frequency in frequencies {
             self.workspace.check_stop()?;
             self.workspace.count_eigensolves(1);
-            let transfer = Transfer::new(self.matrix, self.time.point(frequency), self.reach)?;
+            let transfer = Transfer::new(self.matrix, self.boundary.point(frequency), self.reach)?;
             ranked.push((frequency, transfer.modes(1, 1e-2, &mut WarmStart::new())?[0].value));
         }
         ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -44,16 +57,19 @@ impl Profile<'_> {
     /// The nearest local minimum downhill of `frequency`, by the secant method on F², which stays
     /// smooth as F tends to 0.
     pub fn local_minimum(&mut self, mut frequency: f64) -> Result<(f64, Response), Error> {
-        let time = self.time;
+        let boundary = self.boundary;
         // The derivative of the complex residual in the frequency.
         let drift =
-            |frequency: f64, response: &Response| -time.tangent(frequency) * response.overlap();
+            |frequency: f64, response: &Response| -boundary.tangent(frequency) * response.overlap();
         let slope =
             |frequency: f64, response: &Response| response.value * drift(frequency, response).re;
         let mut current = self.at(frequency)?;
-        let noise = current.rounding(self.matrix, time.point(frequency));
+        let noise = current.rounding(self.matrix, boundary.point(frequency));
         let mut curvature = current.overlap().norm_sqr();
         for _ in 0..MAX_STEPS {
+            if passes_infinity(boundary.time, self.reach) && frequency.abs() > HIGHEST_FREQUENCY {
+                return Ok((INFINITE_FREQUENCY, self.at(INFINITE_FREQUENCY)?));
+            }
             let here = slope(frequency, &current);
             let step = -here / curvature;
             let gain = -step * here;

@@ -32,12 +32,15 @@ pub(crate) struct Response {
     pub right: Split,
     /// The relative residual of the vectors, where their iteration did not converge.
     pub unresolved: f64,
+    /// The leading rows that z is taken from, unless it is all of them.
+    pub states: Option<usize>,
 }
 
 impl Response {
     /// uᴴv, which is minus the derivative of the residual in z.
     pub fn overlap(&self) -> Complex<f64> {
-        self.left.inner(&self.right)
+        let Some(states) = self.states else { return self.left.inner(&self.right) };
+        (0..states).map(|i| self.left.get(i, 0).conj() * self.right.get(i, 0)).sum()
     }
 
     pub fn is_real(&self) -> bool {
@@ -61,7 +64,7 @@ impl Response {
         }
         let entries = matrix.absolute_form(&self.left, &self.right);
         let product = |i: usize| (self.left.get(i, 0) * self.right.get(i, 0)).norm();
-        let shift = z.norm() * (0..self.left.rows()).map(product).sum::<f64>();
+        let shift = z.norm() * (0..self.states.unwrap_or(self.left.rows())).map(product).sum::<f64>();
         2.0 * f64::EPSILON * (entries + shift)
     }
 }
@@ -75,7 +78,8 @@ pub(crate) struct Transfer<'a> {
 
 impl<'a> Transfer<'a> {
     pub fn new(matrix: &Matrix, z: Complex<f64>, reach: &'a Reach) -> Result<Self, Error> {
-        Ok(Self { resolvent: Resolvent::new(matrix, z)?, reach, order: matrix.shape().0 })
+        let resolvent = Resolvent::of_pencil(matrix, z, reach.states.unwrap_or(usize::MAX))?;
+        Ok(Self { resolvent, reach, order: matrix.shape().0 })
     }
 
     fn apply(&self, block: &Split, adjoint: bool) -> Split {
@@ -89,6 +93,12 @@ impl<'a> Transfer<'a> {
         let adjoint = self.reach.right.width() < self.reach.left.width();
         let width = self.reach.left.width().min(self.reach.right.width());
         (self.apply(&Split::identity(width), adjoint), adjoint)
+    }
+
+    /// G.
+    pub fn matrix(&self) -> Split {
+        let (whole, is_adjoint) = self.whole();
+        if is_adjoint { whole.adjoint() } else { whole }
     }
 
     fn decomposed(&self) -> Result<Singular, Error> {
@@ -143,7 +153,8 @@ impl<'a> Transfer<'a> {
             } else {
                 1.0 / gain.max(noise).max(1e-100)
             };
-            Response { value, left: u.scaled(factor), right: v.scaled(factor), unresolved }
+            let states = self.reach.states;
+            Response { value, left: u.scaled(factor), right: v.scaled(factor), unresolved, states }
         };
         Ok(kept.map(mode).collect())
     }
@@ -204,6 +215,6 @@ impl<'a> Transfer<'a> {
         unit.re[line % order] = 1.0;
         let solved = self.resolvent.solve(&unit, line >= order);
         let (left, right) = if line < order { (unit, solved) } else { (solved, unit) };
-        Ok(Some(Response { value: 1.0, left, right, unresolved: 0.0 }))
+        Ok(Some(Response { value: 1.0, left, right, ..Response::default() }))
     }
 }

@@ -14,6 +14,10 @@ pub enum Time {
 }
 
 impl Time {
+    pub(crate) fn of_sample_time(sample_time: f64) -> Self {
+        if sample_time == 0.0 { Self::Continuous } else { Self::Discrete }
+    }
+
     /// The point of the boundary at this frequency.
     pub(crate) fn point(self, frequency: f64) -> Complex<f64> {
         match self {

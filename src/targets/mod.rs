@@ -1,6 +1,7 @@
 //! Which property of a matrix is wanted. A target knows nothing of variables, so it works under
 //! every [`Structure`](crate::structures::Structure).
 
+mod abscissa;
 mod eigenvalues;
 mod rank;
 mod rank_one;
@@ -15,6 +16,7 @@ mod unstable;
 
 pub use crate::structures::Reach;
 pub use crate::systems::Time;
+pub use abscissa::Abscissa;
 pub use eigenvalues::Eigenvalues;
 pub use rank::Rank;
 pub(crate) use rank_one::tolerance;
@@ -99,6 +101,17 @@ pub trait Target: Send + Sync {
         Ok(Shortcut::none())
     }
 
+    /// Likewise for the least F within a budget, which is in the units of the matrix as it is seen.
+    fn shortcut_within(&self, input: &Matrix, budget: f64, site: &mut Site<'_>) -> Result<Shortcut, Error> {
+        Ok(Shortcut::none())
+    }
+
+    /// A proved lower bound on the t of any witness with |Δ| ≤ t `spans`, entry by entry. Δ is that of
+    /// the reach's [`sides`](Reach::sides).
+    fn largest_entry_bound(&self, input: &Matrix, spans: &Matrix, site: &mut Site<'_>) -> Result<f64, Error> {
+        Ok(0.0)
+    }
+
     /// The number of ways to the property, such as pairs of eigenvalues. A search follows each
     /// from the input, and [`Site::branch`] says which.
     fn branches(&self, input: &Matrix) -> usize {
@@ -140,12 +153,19 @@ pub struct Traits {
     /// A positive multiple of a matrix has the property if the matrix does, and residuals and
     /// certificates scale with it. Then the target sees the input scaled to about 1.
     pub scale_free: bool,
+    /// D⁻¹XD has the property if X does, for any diagonal D. Rows or columns past the square part may
+    /// be scaled on their own. Then the target sees the states in units that even out the entry weights.
+    pub unit_free: bool,
     /// Its survey gives [`directions`](Survey::directions), so an unstructured change of over a
     /// million entries can be kept as thin factors.
     pub has_directions: bool,
+    /// How many of them the factors must hold, if that is more than a nearest change needs.
+    pub directions: usize,
     /// Its certificate is an eigenvalue, as its real and its imaginary part, for
     /// [`Nearness::eigenvalue`](crate::Nearness::eigenvalue).
     pub names_eigenvalue: bool,
+    /// It reads a loop with a feedthrough as a pencil.
+    pub(crate) takes_feedthrough: bool,
 }
 
 /// Refuses a matrix that is not square, or whose order is above `limit`.

@@ -24,6 +24,8 @@ pub struct Residuals {
     pub(crate) unresolved: f64,
     pub(crate) only_guide: bool,
     pub(crate) is_conclusive: bool,
+    /// F is the one equation's value, with its sign.
+    pub(crate) is_signed: bool,
 }
 
 /// Eigenpairs of `sign` (X − level I), whose values must not be negative.
@@ -57,6 +59,12 @@ impl Residuals {
     /// None yet.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// F itself, for a target whose F is one smooth number that a budget can take below 0. The property
+    /// holds where it is not positive. Add nothing to these.
+    pub fn signed(value: f64, derivative: Derivative) -> Self {
+        Self { is_signed: true, ..Self::new().real(value, derivative) }
     }
 
     /// Adds a real number that must vanish. It changes by the derivative's real part.
@@ -152,6 +160,9 @@ impl Residuals {
 
     /// The functional F.
     pub fn length(&self) -> f64 {
+        if self.is_signed {
+            return self.equations[0].0;
+        }
         let blocks = self.blocks.iter().flat_map(|block| &block.values).map(|value| value.min(0.0));
         self.violated()
             .map(|(value, _)| *value)
@@ -188,7 +199,7 @@ impl Residuals {
     /// Its real part is the derivative of F. At a root it is that of the first equation.
     pub fn derivative(&self) -> Derivative {
         let length = self.length();
-        if length == 0.0 {
+        if length == 0.0 || self.is_signed {
             return self
                 .equations
                 .first()

@@ -6,6 +6,7 @@ use crate::spectral::Matrix;
 pub struct Shortcut {
     pub(crate) answer: Option<(&'static str, Answer)>,
     pub(crate) bound_on_change: f64,
+    pub(crate) least_value: Option<f64>,
     pub(crate) stationarity: Option<f64>,
 }
 
@@ -35,6 +36,12 @@ impl Shortcut {
     /// Proved: every allowed change that is a witness has this Frobenius norm at least.
     pub fn lower_bound(self, bound_on_change: f64) -> Self {
         Self { bound_on_change, ..self }
+    }
+
+    /// Proved, for [`shortcut_within`](super::Target::shortcut_within): no change within the budget has
+    /// a lower F.
+    pub fn least_value(self, least_value: f64) -> Self {
+        Self { least_value: Some(least_value), ..self }
     }
 
     /// The witness's first-order residual, as the method measured it. Without one, the flow does.

@@ -2,11 +2,11 @@ use nalgebra::Complex;
 
 use super::rank_one::{newton_step, solved, tolerance, unreachable, with_directions};
 use super::{Reach, Residuals, Shortcut, Site, Survey, Target, Traits};
-use crate::linalg::decompose::singular;
+use crate::linalg::decompose::{singular, singular_values};
 use crate::nearness::{Error, StartRequest};
 use crate::spectral::{MAX_DENSE_ENTRIES, Matrix, WarmStart};
 use crate::structures::MatrixError;
-use crate::systems::{Response, Transfer};
+use crate::systems::{Response, Transfer, rescaled};
 
 const KINDS_OF_START: usize = 3;
 /// Each row beyond the columns is an equation, and past this many only the first is modelled.
@@ -90,6 +90,17 @@ impl Target for Singular {
         Ok(if is_attained { newton_step("singular_vectors", site) } else { Shortcut::none() })
     }
 
+    fn largest_entry_bound(&self, input: &Matrix, spans: &Matrix, site: &mut Site<'_>) -> Result<f64, Error> {
+        if !is_square(input) || site.shared::<IsAttained>().is_none() {
+            return Ok(0.0);
+        }
+        site.count_eigensolves(1);
+        let mut transfer = Transfer::new(input, Complex::ZERO, site.reach())?;
+        let Some((reach, norm)) = rescaled(site.reach(), spans, Some(&transfer))? else { return Ok(0.0) };
+        transfer.reach = &reach;
+        Ok(singular_values(&transfer.matrix())?[0].recip() / norm)
+    }
+
     /// In turn: one row or column, a higher singular value, and noise.
     fn start(
         &self,
@@ -121,6 +132,7 @@ impl Target for Singular {
         Traits {
             eigenvalues_only: true,
             scale_free: true,
+            unit_free: true,
             has_directions: true,
             ..Traits::default()
         }
@@ -152,7 +164,7 @@ fn rectangular(
             value,
             left: found.left.column_range(i..i + 1),
             right: found.right.column_range(j..j + 1),
-            unresolved: 0.0,
+            ..Response::default()
         }
     };
     let first = response(short - 1 - rank, found.values[short - 1 - rank]);

@@ -9,8 +9,8 @@ use crate::direct::level_sets;
 use crate::linalg::vector::scrambled;
 use crate::nearness::{Error, StartRequest};
 use crate::spectral::{Matrix, WarmStart};
-use crate::structures::{MatrixError, number_name};
-use crate::systems::{Profile, Response, Transfer, Wanted, outer_eigenvalues};
+use crate::structures::{MatrixError, closed_loop, number_name};
+use crate::systems::{Profile, Response, Transfer, Wanted, outer_eigenvalues, real_frequencies, rescaled};
 
 const KINDS_OF_START: usize = 4;
 /// Up to this order the least F on the boundary is proved, by a decomposition of twice the order.
@@ -18,6 +18,8 @@ const KINDS_OF_START: usize = 4;
 const MOST_PROVED: usize = 1000;
 /// Up to this order, a random start searches the whole boundary for its frequency.
 const MOST_SEARCHED: usize = 100;
+/// The scalings that a bound on the largest entry tries, the first of them none.
+const SCALING_ROUNDS: usize = 4;
 
 /// A matrix with an eigenvalue on the boundary of the stable region. The distance to it is the
 /// stability radius. An input that is not stable has distance 0.
@@ -59,7 +61,7 @@ impl Unstable {
         reach: &'a Reach,
         site: &'a mut Site<'_>,
     ) -> Profile<'a> {
-        Profile { matrix, reach, time: self.time, workspace: site.workspace() }
+        Profile { matrix, reach, boundary: self.time.into(), workspace: site.workspace() }
     }
 
     /// The frequency absorbs the residual's imaginary part, which leaves one equation.
@@ -70,7 +72,11 @@ impl Unstable {
 
     /// From the least stable. Of a real matrix's conjugate pairs, one each.
     fn eigenvalues(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Vec<Complex<f64>>, Error> {
-        let mut values = outer_eigenvalues(input, self.time.into(), Wanted::Any, site.workspace())?;
+        let closed = site.reach().states.map(|states| closed_loop(input, states)).transpose()?;
+        let Some(closed) = closed.unwrap_or_else(|| Some(input.clone())) else {
+            return Err(Error::problem("the change that the limits force leaves the loop ill-posed"));
+        };
+        let mut values = outer_eigenvalues(&closed, self.time.into(), Wanted::Any, site.workspace())?;
         if input.is_real() && site.reach().has_real_sides() {
             values.iter_mut().for_each(|z| {
                 z.im = if z.im.abs() < 1e-12 * z.re.abs() { 0.0 } else { z.im.abs() }
@@ -90,7 +96,7 @@ impl Unstable {
         eigenvalues: &[Complex<f64>],
         count: usize,
     ) -> Result<(f64, Response), Error> {
-        let mut frequencies: Vec<f64> = self.time.real_frequencies().to_vec();
+        let mut frequencies: Vec<f64> = real_frequencies(self.time, profile.reach).to_vec();
         for frequency in eigenvalues.iter().map(|&z| self.time.frequency(z)) {
             if frequencies.len() < count
                 && !frequencies
@@ -147,7 +153,7 @@ impl Target for Unstable {
                 ))
                 .note(format!("if the system runs in {other} time, set the time to {other}")));
         }
-        let everywhere = Reach::whole(input.shape(), true);
+        let everywhere = site.reach().everywhere(input.shape());
         let reach = if site.reach().is_empty() { &everywhere } else { site.reach() };
         let is_bound_only = input.is_sparse() && !reach.is_full();
         let is_affordable = order <= if is_bound_only { MOST_PROVED / 2 } else { MOST_PROVED };
@@ -206,6 +212,28 @@ impl Target for Unstable {
         Ok(method.map_or_else(Shortcut::none, |method| newton_step(method, site)))
     }
 
+    /// Each round scales for the frequency at which the last one had its peak.
+    fn largest_entry_bound(&self, input: &Matrix, spans: &Matrix, site: &mut Site<'_>) -> Result<f64, Error> {
+        let Some(overview) = site.shared::<Overview>().filter(|_| input.shape().0 <= MOST_PROVED / 2) else {
+            return Ok(0.0);
+        };
+        let (mut frequency, mut bound) = (overview.frequency, 0.0f64);
+        for round in 0..SCALING_ROUNDS {
+            let transfer = Transfer::new(input, self.time.point(frequency), site.reach())?;
+            let Some((reach, norm)) = rescaled(site.reach(), spans, (round > 0).then_some(&transfer))? else {
+                break;
+            };
+            let mut profile = self.profile(input, &reach, site);
+            let mut best = profile.local_minimum(frequency)?;
+            let is_proved = level_sets::minimize(&mut profile, &mut best)?;
+            if is_proved && best.1.value > best.1.rounding(input, self.time.point(best.0)) {
+                bound = bound.max(best.1.value / norm);
+            }
+            frequency = best.0;
+        }
+        Ok(bound)
+    }
+
     /// In turn: one eigenvalue, one mode of G, one row or column, and noise.
     fn start(
         &self,
@@ -220,7 +248,7 @@ impl Target for Unstable {
         let Some(&eigenvalue) = eigenvalues.get(round % eigenvalues.len().max(1)) else {
             return Ok(None);
         };
-        let (time, real) = (self.time, self.time.real_frequencies());
+        let (time, real) = (self.time, real_frequencies(self.time, site.reach()));
         let highest = eigenvalues.iter().map(|z| z.norm()).fold(0.0, f64::max);
         let (frequency, rank) = match (kind, round % 3) {
             (0, _) => (time.frequency(eigenvalue), 0),
@@ -262,6 +290,8 @@ impl Target for Unstable {
         Traits {
             eigenvalues_only: true,
             scale_free,
+            unit_free: true,
+            takes_feedthrough: true,
             has_directions: true,
             names_eigenvalue: true,
             ..Traits::default()

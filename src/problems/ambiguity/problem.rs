@@ -287,15 +287,13 @@ impl Problem for Ambiguity {
     fn presolve(&self, pass: Pass, workspace: &mut Workspace) -> Result<Presolved, Error> {
         Ok(match pass {
             Pass::Quick if !self.is_trivial() => {
-                let bound = self.elementary_bound(workspace)?;
-                Presolved {
-                    bound,
-                    candidate: self.known_witness(workspace)?.map(|x| Candidate::new("cut", x)),
-                }
+                let cut = self.known_witness(workspace)?.map(|x| Candidate::new("cut", x));
+                Presolved { bound: self.elementary_bound(workspace)?, ..Presolved::new().candidate(cut) }
             }
             Pass::Bound { evaluations } => {
-                Presolved { bound: self.resolvent_bound(evaluations, workspace)?, candidate: None }
+                Presolved { bound: self.resolvent_bound(evaluations, workspace)?, ..Presolved::new() }
             }
+            Pass::Within { .. } => Presolved::new().least_value(0.0),
             _ => Presolved::new(),
         })
     }

@@ -10,7 +10,7 @@ mod survey;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::nearness::Workspace;
+use crate::nearness::{LargestEntry, Workspace};
 use crate::spectral::Matrix;
 use crate::structures::{Layout, MatrixError, Needs, Structure};
 use crate::targets::{Site, Target, Visit};
@@ -83,7 +83,10 @@ impl Nearness {
             hermitian: traits.hermitian,
             eigenvalues_only: traits.eigenvalues_only,
             scale_free: traits.scale_free,
+            unit_free: traits.unit_free,
+            takes_feedthrough: traits.takes_feedthrough,
             has_directions: traits.has_directions,
+            directions: traits.directions,
         };
         let layout = Arc::new(Layout::new(matrix, &structure, needs)?);
         if is_deferred || layout.input.is_sparse() {
@@ -93,6 +96,30 @@ impl Nearness {
             }
         }
         Ok(Self { layout, target, surveys: Surveys::default(), mended: 0.0, notes: Vec::new() })
+    }
+
+    /// The same problem with the size max |wᵢⱼΔᵢⱼ|, for real changes and positive weights. Read its
+    /// solutions through this problem.
+    ///
+    /// ```
+    /// use nearflow::nalgebra::{self, dmatrix};
+    /// use nearflow::structures::Structure;
+    /// use nearflow::targets::Singular;
+    /// use nearflow::{Nearness, Solver};
+    ///
+    /// // Each entry may be off by less than 1/2, and the matrix stays regular.
+    /// let problem = Nearness::new(&dmatrix![1.0, 0.0; 0.0, 1.0], Structure::all(), Singular::new())?;
+    /// let found = Solver::default().solve(&problem.largest_entry()?)?;
+    /// assert!(found.distance.is_some_and(|distance| (distance - 0.5).abs() < 1e-8));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn largest_entry(&self) -> Result<LargestEntry<'_>, MatrixError> {
+        let (weights, spans) = self.layout.spans()?;
+        let bound = move |workspace: &mut Workspace| {
+            let mut site = self.site(Visit::default(), workspace);
+            self.target.largest_entry_bound(&self.layout.seen, &spans, &mut site)
+        };
+        Ok(LargestEntry::new(self).weights(weights).bounded_by(Box::new(bound)))
     }
 
     fn site<'a>(&'a self, visit: Visit, workspace: &'a mut Workspace) -> Site<'a> {

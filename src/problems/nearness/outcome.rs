@@ -3,8 +3,12 @@
 use nalgebra::{Complex, DMatrix};
 
 use super::Nearness;
+use crate::linalg::decompose::unitary_factor;
+use crate::linalg::split::Split;
 use crate::nearness::{Solution, Status};
 use crate::spectral::Matrix;
+use crate::structures::closed_loop;
+use crate::systems::INFINITE_FREQUENCY;
 
 /// Rounding gets a note where it can change the distance by more than this share.
 const NOTABLE_ROUNDING: f64 = 1e-6;
@@ -14,8 +18,16 @@ impl Nearness {
     ///
     /// It is sparse if the input is. A change BΔC of a sparse input, or an unstructured one of
     /// over a million entries, is kept in its [`factors`](Matrix::factors).
+    /// A loop that the change leaves ill-posed has none.
     pub fn changed(&self, solution: &Solution) -> Option<Matrix> {
-        self.variables(solution).map(|x| self.layout.changed(x))
+        let changed = self.layout.changed(self.variables(solution)?);
+        let Some(states) = self.layout.reach.states else { return Some(changed) };
+        closed_loop(&changed, states).ok()?.filter(|_| !self.is_ill_posed(solution))
+    }
+
+    fn is_ill_posed(&self, solution: &Solution) -> bool {
+        let is_infinite = matches!(solution.certificate.as_deref(), Some([_, im]) if im.abs() >= INFINITE_FREQUENCY);
+        self.layout.reach.states.is_some() && is_infinite
     }
 
     /// The change Δ itself. For a change BΔC it has the shape of Δ.
@@ -26,13 +38,14 @@ impl Nearness {
     /// The certificate of [`Unstable`](crate::targets::Unstable) or
     /// [`Uncontrollable`](crate::targets::Uncontrollable): the eigenvalue on the boundary, or the
     /// mode that cannot be controlled. For an input that is not stable it is an eigenvalue outside.
+    /// For [`Abscissa`](crate::targets::Abscissa) it is the outermost one.
     pub fn eigenvalue(&self, solution: &Solution) -> Option<Complex<f64>> {
         let [re, im] =
             solution.certificate.as_deref().filter(|_| self.target.traits().names_eigenvalue)?
         else {
             return None;
         };
-        Some(Complex::new(*re, *im) * self.layout.scale)
+        (!self.is_ill_posed(solution)).then(|| Complex::new(*re, *im) * self.layout.scale)
     }
 
     /// The certificate of [`Stable`](crate::targets::Stable): an orthogonal or unitary Q for which
@@ -44,7 +57,11 @@ impl Nearness {
         let entry = |(index, &re): (usize, &f64)| {
             Complex::new(re, imaginary.get(index).copied().unwrap_or(0.0))
         };
-        Some(DMatrix::from_iterator(order, order, real.iter().enumerate().map(entry)))
+        let basis = DMatrix::from_iterator(order, order, real.iter().enumerate().map(entry));
+        let Some((units, _)) = &self.layout.units else { return Some(basis) };
+        // The leading columns span the same spaces in the input's units.
+        let spans = basis.map_with_location(|i, _, entry| entry * units.0[i]);
+        Some(unitary_factor(&Split::from(&spans)).to_complex())
     }
 
     /// What the user should know beside this solution, such as where rounding limits it.
@@ -52,6 +69,9 @@ impl Nearness {
         let mut notes = self.notes.clone();
         let Some(surveyed) = self.surveyed() else { return notes };
         notes.extend(surveyed.survey.notes.iter().cloned());
+        if self.is_ill_posed(solution) {
+            notes.push("this change leaves the loop ill-posed: I - DΔ is singular, and an eigenvalue is infinite".into());
+        }
         let blur = surveyed.rounding / surveyed.initial;
         if blur > NOTABLE_ROUNDING
             && solution.distance.is_some()

@@ -6,7 +6,7 @@ use super::survey::Surveyed;
 use crate::linalg::vector::norm;
 use crate::nearness::{BoundKind, Candidate, Error, Presolved, Workspace};
 use crate::spectral::Derivative;
-use crate::targets::{Answer, Visit};
+use crate::targets::{Answer, Shortcut, Visit};
 
 impl Nearness {
     pub(super) fn quick_bounds(&self, workspace: &Workspace) -> Result<Presolved, Error> {
@@ -53,20 +53,32 @@ impl Nearness {
         let certificate = site.into_certificate();
         let bound = self.layout.reach.least_size(shortcut.bound_on_change);
         let found = Presolved::new().lower_bound(bound, BoundKind::Proved);
-        let (method, x) = match shortcut.answer {
-            _ if bound.is_infinite() => return Ok(found),
-            None => {
-                return Ok(self.split(effort, workspace)?.lower_bound(bound, BoundKind::Proved));
-            }
-            Some((method, Answer::Meeting(residuals))) => {
-                (method, self.least_change(&self.checked(residuals)?))
-            }
-            Some((method, Answer::Matrix(changed))) => {
-                (method, self.layout.fit(&self.change_to(&changed)?))
-            }
+        match shortcut.answer {
+            _ if bound.is_infinite() => Ok(found),
+            None => Ok(self.split(effort, workspace)?.lower_bound(bound, BoundKind::Proved)),
+            Some(_) => Ok(found.candidate(self.candidate(shortcut, certificate)?)),
+        }
+    }
+
+    /// The target's own method for a budget. A length of residuals cannot fall below 0 in any case.
+    pub(super) fn within(&self, budget: f64, allows_direct: bool, workspace: &mut Workspace) -> Result<Presolved, Error> {
+        let floor = (!self.survey(workspace)?.is_signed()).then_some(0.0);
+        let mut site = self.site(Visit::default(), workspace);
+        let shortcut = match allows_direct {
+            true => self.target.shortcut_within(&self.layout.seen, budget, &mut site)?,
+            false => Shortcut::none(),
         };
-        let candidate =
-            Candidate::new(method, x).certificate(certificate).stationarity(shortcut.stationarity);
-        Ok(found.candidate(Some(candidate)))
+        let least = shortcut.least_value.into_iter().chain(floor).reduce(f64::max);
+        let found = Presolved::new().candidate(self.candidate(shortcut, site.into_certificate())?);
+        Ok(least.into_iter().fold(found, Presolved::least_value))
+    }
+
+    fn candidate(&self, shortcut: Shortcut, certificate: Option<Vec<f64>>) -> Result<Option<Candidate>, Error> {
+        let Some((method, answer)) = shortcut.answer else { return Ok(None) };
+        let x = match answer {
+            Answer::Meeting(residuals) => self.least_change(&self.checked(residuals)?),
+            Answer::Matrix(changed) => self.layout.fit(&self.change_to(&changed)?),
+        };
+        Ok(Some(Candidate::new(method, x).certificate(certificate).stationarity(shortcut.stationarity)))
     }
 }

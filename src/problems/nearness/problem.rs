@@ -54,7 +54,8 @@ impl Problem for Nearness {
         let (surveyed, trail) = (self.survey(workspace)?, workspace.state::<Trail>());
         let visit = trail.visit(x);
         // Without variables, or at a solved input, the survey has said all there is.
-        let is_settled = self.layout.dimension == 0 || surveyed.initial <= surveyed.tolerance;
+        let is_solved = surveyed.initial <= surveyed.tolerance && !surveyed.is_signed();
+        let is_settled = self.layout.dimension == 0 || is_solved;
         let residuals = match &surveyed.survey.residuals {
             Some(known) if is_settled || (visit.change == 0.0 && !trail.is_led) => known.clone(),
             _ => {
@@ -114,8 +115,8 @@ impl Problem for Nearness {
         Ok(Some(match own {
             Some(residuals) => self.least_change(&self.checked(residuals)?),
             None => {
-                let sizes = [self.lower_bound(workspace)?, layout.reach.least_size(initial)];
-                let typical = sizes.into_iter().find(|size| size.is_normal()).unwrap_or(initial);
+                let sizes = [self.lower_bound(workspace)?, layout.reach.least_size(initial.abs())];
+                let typical = sizes.into_iter().find(|size| size.is_normal()).or(request.budget).unwrap_or(initial);
                 random_start(&request, &layout.size.metric, layout.dimension, typical)
             }
         }))
@@ -142,6 +143,7 @@ impl Problem for Nearness {
             Pass::Quick => self.quick_bounds(workspace),
             Pass::Direct { effort } => self.direct(effort, workspace),
             Pass::Bound { .. } => Ok(Presolved::new()),
+            Pass::Within { budget, allows_direct } => self.within(budget, allows_direct, workspace),
         }
     }
 
@@ -208,7 +210,7 @@ impl Problem for Nearness {
         let mut x = x.to_vec();
         self.surveyed().iter().for_each(|surveyed| surveyed.limits.clip(&mut x));
         self.layout.bounds.clip(&mut x);
-        x.iter().map(|x| x * self.layout.scale).collect()
+        self.layout.reported(&x)
     }
 
     fn units(&self) -> Units {

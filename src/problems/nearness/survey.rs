@@ -23,6 +23,13 @@ pub(super) struct Surveyed {
     pub eigensolves: u64,
 }
 
+impl Surveyed {
+    /// Whether F can be negative.
+    pub fn is_signed(&self) -> bool {
+        self.survey.residuals.as_ref().is_some_and(|residuals| residuals.is_signed)
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Surveys {
     complete: OnceLock<Surveyed>,

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::nearness::Budget;
+
 /// Witnesses within this factor of the best agree with it.
-pub(super) const AGREEMENT: f64 = 1.001;
+pub(in crate::solve) const AGREEMENT: f64 = 1.001;
 /// Late finds are rare, and nearly all come where the bracket is wide. So the share of the budget
 /// that may pass without one is this times w(1 + w), with w the distance over the bound, less 1.
 const PATIENCE: f64 = 0.27;
@@ -21,15 +23,27 @@ const WIDE_BRACKET: f64 = 0.015;
 
 /// What a search may spend.
 #[derive(Clone, Copy)]
-pub(super) struct Allowance {
+pub(in crate::solve) struct Allowance {
     pub evaluations: f64,
     pub effort: f64,
     /// The starts after which each kind has had its turn.
     pub rotation: usize,
 }
 
+impl Allowance {
+    pub fn new(Budget { evaluations, rotation, .. }: Budget, effort: f64) -> Self {
+        Self { evaluations: evaluations as f64, effort, rotation }
+    }
+
+    /// The share that is spent: of the `wanted` starts, or else of the evaluations.
+    pub fn share(self, wanted: Option<usize>, starts: usize, charged: u64) -> f64 {
+        let by_work = charged as f64 / (self.evaluations * self.effort).max(1.0);
+        wanted.map_or(by_work, |wanted| starts as f64 / wanted as f64)
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Evidence {
+pub(in crate::solve) struct Evidence {
     /// For each kind of start, the size of the root that each reached, or ∞.
     roots: BTreeMap<Option<usize>, Vec<f64>>,
     /// Since the best witness last improved.

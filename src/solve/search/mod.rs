@@ -5,7 +5,7 @@ mod evidence;
 mod finish;
 mod start;
 
-use evidence::{AGREEMENT, Allowance, Evidence};
+pub(super) use evidence::{AGREEMENT, Allowance, Evidence};
 use rayon::prelude::*;
 use start::{Outcome, Round, Run, Start};
 
@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
             bound_share: 1.0,
         };
         if is_led_directly {
-            search.charged = search.largest_charge();
+            search.charged = largest_charge(budget);
         }
         search
     }
@@ -78,10 +78,7 @@ impl<'a> Search<'a> {
 
     /// The share of the budget, or of the wanted starts, that is spent.
     pub fn spent(&self) -> f64 {
-        let (starts, Allowance { evaluations, effort, .. }) =
-            (self.job.solver.settings.starts, self.allowance());
-        let by_work = self.charged as f64 / (evaluations * effort).max(1.0);
-        starts.map_or(by_work, |starts| self.turns as f64 / starts as f64)
+        self.allowance().share(self.job.solver.settings.starts, self.turns, self.charged)
     }
 
     pub fn is_done(&self) -> bool {
@@ -112,20 +109,12 @@ impl<'a> Search<'a> {
     }
 
     fn allowance(&self) -> Allowance {
-        let Budget { evaluations, rotation, .. } = self.budget;
-        Allowance {
-            evaluations: evaluations as f64,
-            effort: self.job.solver.settings.effort,
-            rotation,
-        }
-    }
-
-    fn largest_charge(&self) -> u64 {
-        (self.budget.evaluations / LARGEST_CHARGE.0).max(LARGEST_CHARGE.1)
+        Allowance::new(self.budget, self.job.solver.settings.effort)
     }
 
     pub fn run_round(&mut self) -> Result<(), Error> {
-        let turns = self.turns..self.turns + self.round_size();
+        let is_fixed = self.job.solver.settings.starts.is_some();
+        let turns = self.turns..self.turns + round_size(self.budget, is_fixed, self.turns, self.spent());
         let run = |turn: usize| self.run(turn, self.start_at(turn), self.job.plan());
         let runs: Vec<_> = match turns.len() {
             1 => turns.clone().map(run).collect(),
@@ -141,18 +130,6 @@ impl<'a> Search<'a> {
         let reporter = self.job.reporter(self.turns - 1, best, self.spent());
         reporter.report(|progress| Progress { eigensolves, ..progress });
         Ok(())
-    }
-
-    /// Rounds double, while what is left of the budget pays for them.
-    fn round_size(&self) -> usize {
-        let affordable = (self.turns as f64 * (1.0 / self.spent() - 1.0)).round() as usize;
-        let count = match self.turns {
-            0 => 1,
-            _ if !self.budget.concurrent => 1,
-            turns if self.job.solver.settings.starts.is_some() => (turns + 1).min(affordable),
-            turns => (turns + 1).min(affordable.next_multiple_of(2)),
-        };
-        count.clamp(1, LARGEST_ROUND)
     }
 
     fn input_turn(&self) -> usize {
@@ -189,7 +166,7 @@ impl<'a> Search<'a> {
         };
         self.record.starts += 1;
         self.record.out_of_steps += usize::from(matches!(run.outcome, Ok(Outcome::OutOfSteps)));
-        let (kind, charge) = (run.kind, run.work.eigensolves.min(self.largest_charge()));
+        let (kind, charge) = (run.kind, run.work.eigensolves.min(largest_charge(self.budget)));
         let before = self.record.bracket.best_size();
         self.take_in(run)?;
         self.charged += charge;
@@ -243,4 +220,20 @@ impl<'a> Search<'a> {
         self.record.work.eigensolves += workspace.eigensolves;
         Ok(())
     }
+}
+
+pub(super) fn largest_charge(budget: Budget) -> u64 {
+    (budget.evaluations / LARGEST_CHARGE.0).max(LARGEST_CHARGE.1)
+}
+
+/// Rounds double, while what is left pays for them. `is_fixed` says that the user set the starts.
+pub(super) fn round_size(budget: Budget, is_fixed: bool, turns: usize, spent: f64) -> usize {
+    let affordable = (turns as f64 * (1.0 / spent - 1.0)).round() as usize;
+    let count = match turns {
+        0 => 1,
+        _ if !budget.concurrent => 1,
+        _ if is_fixed => (turns + 1).min(affordable),
+        _ => (turns + 1).min(affordable.next_multiple_of(2)),
+    };
+    count.clamp(1, LARGEST_ROUND)
 }

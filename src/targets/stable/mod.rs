@@ -280,6 +280,6 @@ impl Target for Stable {
     }
 
     fn traits(&self) -> Traits {
-        Traits { eigenvalues_only: true, ..Traits::default() }
+        Traits { eigenvalues_only: true, unit_free: true, ..Traits::default() }
     }
 }
