@@ -1,7 +1,8 @@
 """Matrix nearness problems: the least admissible change that gives a matrix a spectral property.
 
-`correlation`, `covariance`, `instability`, `stabilize`, `singularity` and `uncontrollability` take
-a matrix, and `solve` takes a problem of your own.
+`correlation`, `covariance` and `singularity` take a matrix. `instability`, `pseudospectrum`,
+`stabilize`, `uncontrollability` and `unobservability` take a matrix or a system, and `passivate` a
+system. `solve` takes a problem of your own.
 
 The distance to ambiguity is the least change to a graph's weights that makes Laplacian
 eigenvalues k and k + 1 meet. `distance` finds it for one k, `select` compares a range of k, and
@@ -12,15 +13,19 @@ from typing import TYPE_CHECKING
 
 from . import _core
 from ._cluster import Clustering, Nominee, cluster
+from ._curves import Curve, Minimum
 from ._functions import check_problem, solve
 from ._options import MatrixOptions, Options, SolverOptions
 from ._problems import (
     correlation,
     covariance,
     instability,
+    passivate,
+    pseudospectrum,
     singularity,
     stabilize,
     uncontrollability,
+    unobservability,
 )
 from ._results import Distance, Selection
 from ._solutions import Check, Solution
@@ -30,8 +35,10 @@ from ._solve import distance, select
 __all__ = [
     "Check",
     "Clustering",
+    "Curve",
     "Distance",
     "MatrixOptions",
+    "Minimum",
     "Nominee",
     "Options",
     "Selection",
@@ -43,11 +50,14 @@ __all__ = [
     "covariance",
     "distance",
     "instability",
+    "passivate",
+    "pseudospectrum",
     "select",
     "singularity",
     "solve",
     "stabilize",
     "uncontrollability",
+    "unobservability",
 ]
 __version__: str = _core.VERSION
 

@@ -14,6 +14,7 @@ __all__ = [
     "cluster",
     "distance",
     "labels",
+    "least_gaps",
     "nearest",
     "select",
     "solve",
@@ -98,6 +99,8 @@ class Matrix:
     ) -> Matrix: ...
     @staticmethod
     def file(path: _Path) -> Matrix: ...
+    @staticmethod
+    def system(parts: Sequence[Matrix], sample_time: float, states: Sequence[str]) -> Matrix: ...
 
 @final
 class Report:
@@ -116,18 +119,20 @@ def labels(graph: Graph, k: int, options: _Options) -> list[int]: ...
 def select(
     graph: Graph, range: tuple[int, int] | None, free: _Pairs | None, options: _Options
 ) -> tuple[str, list[bytes | None], Report]: ...
+def least_gaps(
+    graph: Graph, k: int, free: _Pairs | None, options: _Options
+) -> tuple[str, list[bytes | None], Report]: ...
 def nearest(
-    name: str, matrices: dict[str, Matrix], options: _Options
+    name: str, matrices: Sequence[tuple[str, Matrix]], options: _Options
 ) -> tuple[
     str,
     list[str],
-    tuple[float, float] | None,
-    _Packed | None,
-    list[_Packed] | None,
+    list[tuple[_Packed, list[_Packed] | None, list[_Packed] | None] | None],
     _Packed | None,
     list[int],
+    Report,
 ]: ...
 def solve(
     function: _Function, description: _Options, options: _Options
-) -> tuple[str, bytes | None]: ...
+) -> tuple[str, list[bytes | None]]: ...
 def check(function: _Function, description: _Options) -> tuple[bool, str]: ...

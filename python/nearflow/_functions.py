@@ -2,31 +2,63 @@
 
 import json
 from collections.abc import Callable
-from typing import Any, TypeAlias, Unpack
+from typing import Any, Literal, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._curves import Curve, budgets_of, minima_of
 from ._matrices import real_array
 from ._options import SolverOptions, check_keywords
 from ._solutions import Check, Solution
 
 Function: TypeAlias = Callable[[NDArray[np.float64]], tuple[ArrayLike, ArrayLike]]
+Size: TypeAlias = Literal["frobenius", "largest"]
 _MAX_DIMENSION = 100_000_000
 
 
+@overload
 def solve(
     function: Function,
     dimension: int,
     *,
+    budget: None = None,
+    lower: ArrayLike | None = ...,
+    upper: ArrayLike | None = ...,
+    weights: ArrayLike = ...,
+    size: Size = ...,
+    lower_bound: float = ...,
+    convex: bool = ...,
+    **options: Unpack[SolverOptions],
+) -> Solution: ...
+@overload
+def solve(
+    function: Function,
+    dimension: int,
+    *,
+    budget: ArrayLike,
+    lower: ArrayLike | None = ...,
+    upper: ArrayLike | None = ...,
+    weights: ArrayLike = ...,
+    size: Size = ...,
+    lower_bound: float = ...,
+    convex: bool = ...,
+    **options: Unpack[SolverOptions],
+) -> Curve: ...
+def solve(
+    function: Function,
+    dimension: int,
+    *,
+    budget: ArrayLike | None = None,
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
     weights: ArrayLike = 1.0,
+    size: Size = "frobenius",
     lower_bound: float = 0.0,
     convex: bool = False,
     **options: Unpack[SolverOptions],
-) -> Solution:
+) -> Solution | Curve:
     """Finds the smallest x at which `function` vanishes. x = 0 is the unchanged input.
 
     Parameters
@@ -37,12 +69,17 @@ def solve(
         It is called on the calling thread, and its exceptions pass through.
     dimension : int
         The length of x.
+    budget : float or array, optional
+        Asks for the least F within each of these sizes in its place. F may be negative.
     lower, upper : float or array, optional
         Limits on x, which must admit 0.
     weights : float or array
         The size of x is ``norm(weights * x)``.
+    size : {"frobenius", "largest"}
+        With "largest" it is ``max(abs(weights * x))``.
     lower_bound : float
-        A bound on the distance that you have proved. A witness that meets it is exact.
+        A bound on the distance in that size that you have proved. 
+        A witness that meets it is exact.
     convex : bool
         Whether F is convex, or the residuals are affine. Then the result can be proved exact.
     **options
@@ -50,7 +87,7 @@ def solve(
 
     Returns
     -------
-    Solution
+    Solution, or with a budget Curve
         Its `witness` is x.
 
     Examples
@@ -64,8 +101,11 @@ def solve(
     """
     check_keywords(options, SolverOptions)
     problem = _describe(dimension, lower, upper, weights, lower_bound, convex)
-    text, variables = _core.solve(_wrapped(function, dimension), problem, options)
-    return Solution._of(json.loads(text), _variables=variables)
+    own = {"size": size, "budget": None if budget is None else budgets_of(budget)}
+    text, variables = _core.solve(_wrapped(function, dimension), problem, {**options, **own})
+    if budget is None:
+        return Solution._of(json.loads(text), _variables=variables[0])
+    return Curve(results=minima_of(json.loads(text), ({"_variables": x} for x in variables)))
 
 
 def check_problem(

@@ -59,7 +59,8 @@ class SolverOptions(TypedDict, total=False):
 class MatrixOptions(SolverOptions, total=False):
     """The keywords of the problems on a matrix, beside those of `SolverOptions`.
 
-    Each matrix is an array, a sparse matrix, a DataFrame or a path. Labels are aligned.
+    Each matrix is an array, a sparse matrix, a DataFrame or a path. Labels are aligned. A system
+    stands for its own A, B, C or D.
 
     Attributes
     ----------
@@ -74,12 +75,16 @@ class MatrixOptions(SolverOptions, total=False):
         Entries that change together. In a matrix, those with the same number, and 0 for fixed.
     entry_weights : matrix
         The size of a change Δ is the Frobenius norm of ``entry_weights * Δ``. A weight may be 0.
+    size : {"frobenius", "largest"}
+        With "largest" the size is the largest of those weighted entries, for real changes.
     at_least, at_most : float or matrix
         Limits on the entries, which the input may break. In a matrix, NaN is no limit.
     missing : {"error", "free"}
         With "free", a NaN in the matrix is filled in at no cost.
     header, no_header : bool
         Whether the first row of a file's table is a header. By default its cells and shape decide.
+    report : path
+        Where to write the report.
     """
 
     changes: Literal["real", "complex"] | None
@@ -88,11 +93,13 @@ class MatrixOptions(SolverOptions, total=False):
     fixed: Any
     structure: Any
     entry_weights: Any
+    size: Literal["frobenius", "largest"] | None
     at_least: Any
     at_most: Any
     missing: Literal["error", "free"] | None
     header: bool | None
     no_header: bool | None
+    report: str | PathLike[str] | None
 
 
 class Options(SolverOptions, total=False):

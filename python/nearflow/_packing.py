@@ -10,8 +10,9 @@ from scipy import sparse
 
 from . import _core
 from ._graphs import frame_values, is_frame
+from ._systems import is_system, model_of
 
-# An array, a SciPy sparse matrix, a DataFrame or a path. Most are untyped.
+# An array, a SciPy sparse matrix, a DataFrame, a system or a path. Most are untyped.
 MatrixLike: TypeAlias = Any
 # The shape, whether it is complex, the values, and for a sparse matrix their rows and columns.
 Packed: TypeAlias = tuple[tuple[int, int], bool, bytes, bytes | None]
@@ -26,6 +27,7 @@ class Kind(NamedTuple):
     labels: tuple[Axis, Axis] | None = None
     # The given order of a frame's columns, where they were brought into that of its rows.
     columns: list[int] | None = None
+    system: dict[str, Any] | None = None
 
 
 def is_path(given: MatrixLike) -> bool:
@@ -37,6 +39,8 @@ def axis_of(index: Any) -> Axis:
 
 
 def kind_of(given: MatrixLike) -> Kind:
+    if is_system(given):
+        return Kind(system=model_of(given).kind)
     if is_frame(given):
         return Kind(labels=(axis_of(given.index), axis_of(given.columns)))
     return Kind(sparse_type=type(given).__name__ if sparse.issparse(given) else None)
@@ -46,6 +50,10 @@ def to_core(given: MatrixLike, what: str) -> _core.Matrix:
     """The library's form of a matrix. A frame's labels go with it as text."""
     if is_path(given):
         return _core.Matrix.file(given)
+    if is_system(given):
+        model = model_of(given)
+        parts = [to_core(part, name) for part, name in zip(model.matrices, "ABCD", strict=True)]
+        return _core.Matrix.system(parts, model.sample_time, model.states)
     if is_frame(given):
         labels = [[str(label) for label in axis] for axis in given.axes]
         return _core.Matrix.dense(given.shape, *_flat(_numbers(frame_values(given), what)), labels)
@@ -67,6 +75,13 @@ def unpack(packed: Packed) -> Any:
     return sparse.csr_array((values, (rows, columns)), shape=shape)
 
 
+def packed_sparse(matrix: Any) -> Packed:
+    """The inverse of `unpack`, for a real sparse matrix."""
+    listed = sparse.coo_array(matrix)
+    cells = np.stack([listed.row, listed.col], axis=1).astype("<i4")
+    return listed.shape, False, listed.data.astype("<f8").tobytes(), cells.tobytes()
+
+
 def restore(packed: Packed, kind: Kind) -> Any:
     """The matrix as the kind that was given."""
     matrix = unpack(packed)
@@ -76,9 +91,14 @@ def restore(packed: Packed, kind: Kind) -> Any:
         return matrix
     import pandas as pd
 
-    dense = matrix.toarray() if sparse.issparse(matrix) else matrix
+    
     index, columns = (pd.Index(labels).set_names(names) for labels, names in kind.labels)
-    return pd.DataFrame(dense if kind.columns is None else dense[:, kind.columns], index, columns)
+    values = dense(matrix) if kind.columns is None else dense(matrix)[:, kind.columns]
+    return pd.DataFrame(values, index, columns)
+
+
+def dense(matrix: Any) -> Any:
+    return matrix.toarray() if sparse.issparse(matrix) else matrix
 
 
 def _numbers(given: Any, what: str) -> NDArray[Any]:

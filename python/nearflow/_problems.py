@@ -1,22 +1,22 @@
 """The problems on a matrix: a function for each subcommand."""
 
-import json
-import os
 import warnings
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any, Literal, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from . import _core
-from ._graphs import is_frame
-from ._options import MatrixOptions, check_keywords
-from ._packing import Kind, MatrixLike, axis_of, is_path, kind_of, to_core
+from ._curves import Curve, budgets_of
+from ._options import MatrixOptions, SolverOptions, check_keywords
+from ._packing import MatrixLike, is_path
+from ._reports import Path
 from ._solutions import Solution
+from ._systems import is_fitting, is_system
+from ._tasks import curve_of, solution_of
 
 Time = Literal["continuous", "discrete"]
-_NAMED_STRUCTURES = ("symmetric", "toeplitz", "hankel")
+Modes = Literal["all", "unstable"]
 
 
 def correlation(
@@ -73,14 +73,16 @@ def covariance(
 def instability(
     matrix: MatrixLike,
     *,
-    time: Time = "continuous",
+    time: Time | None = None,
     input: MatrixLike = None,
     output: MatrixLike = None,
+    feedthrough: MatrixLike = None,
     **options: Unpack[MatrixOptions],
 ) -> Solution:
     """Finds the stability radius: the least change that puts an eigenvalue on the boundary.
 
-    Changes are complex by default. With `input` B and `output` C the change is BΔC.
+    Changes are complex by default. With `input` B and `output` C the change is BΔC, and with
+    `feedthrough` D it is BΔ(I − DΔ)⁻¹C. A system can stand for any of these, and sets the `time`.
 
     Examples
     --------
@@ -89,7 +91,33 @@ def instability(
     >>> round(found.distance, 4)
     0.1414
     """
-    return _solve("instability", matrix, options, time=time, input=input, output=output)
+    sides = {"input": input, "output": output, "feedthrough": feedthrough}
+    return _solve("instability", matrix, options, time=time, **sides)
+
+
+def pseudospectrum(
+    matrix: MatrixLike,
+    budget: ArrayLike,
+    *,
+    time: Time | None = None,
+    input: MatrixLike = None,
+    output: MatrixLike = None,
+    **options: Unpack[MatrixOptions],
+) -> Curve:
+    """Finds the largest real part that a change within each budget can give an eigenvalue.
+
+    In discrete time it is the largest modulus. Changes are complex by default.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> found = nearflow.pseudospectrum([[-1, 4], [0, -1]], budget=[0.01, 0.5])
+    >>> [round(result.value, 4) for result in found.results]
+    [-0.7998, 0.5]
+    """
+    check_keywords(options, MatrixOptions)
+    own = {"budget": budgets_of(budget), "time": time, "input": input, "output": output}
+    return curve_of("pseudospectrum", matrix, {**options, **own})
 
 
 def singularity(
@@ -114,17 +142,19 @@ def singularity(
 def stabilize(
     matrix: MatrixLike,
     *,
-    time: Time = "continuous",
+    time: Time | None = None,
     margin: float = 0.0,
     nonnegative: bool = False,
+    data: MatrixLike = None,
     input: MatrixLike = None,
     output: MatrixLike = None,
     **options: Unpack[MatrixOptions],
 ) -> Solution:
     """Finds the nearest stable matrix, with its eigenvalues `margin` inside the stable region.
 
-    The witness may have a Jordan block, so check it by the result's `certificate`, and not by its
-    computed eigenvalues.
+    With the snapshots that a model was fitted to as the columns of `data`, the size is what that fit
+    loses. The result's `growth` says how far a simulation can grow. The witness may have a Jordan
+    block, so check it by the `certificate`, and not by its computed eigenvalues.
 
     Examples
     --------
@@ -132,14 +162,22 @@ def stabilize(
     >>> round(nearflow.stabilize([[0.5, 0], [0, -3]]).distance, 6)
     0.5
     """
-    own = {"time": time, "margin": margin, "nonnegative": nonnegative}
+    own = {"time": time, "margin": margin, "nonnegative": nonnegative, "data": data}
     return _solve("stabilize", matrix, options, input=input, output=output, **own)
 
 
-def uncontrollability(a: MatrixLike, b: MatrixLike, **options: Unpack[MatrixOptions]) -> Solution:
+def uncontrollability(
+    a: MatrixLike,
+    b: MatrixLike = None,
+    *,
+    modes: Modes = "all",
+    time: Time | None = None,
+    **options: Unpack[MatrixOptions],
+) -> Solution:
     """Finds the least change of [A B] that leaves a mode which cannot be controlled.
 
-    The masks and the witness have the shape of [A B]. Changes are complex by default.
+    The masks and the witness have the shape of [A B]. Changes are complex by default. `a` can be a
+    whole system. With ``modes="unstable"`` this is the distance to losing stabilizability.
 
     Examples
     --------
@@ -147,57 +185,74 @@ def uncontrollability(a: MatrixLike, b: MatrixLike, **options: Unpack[MatrixOpti
     >>> round(nearflow.uncontrollability([[1, 0], [0, 9]], [[0.01], [5]]).distance, 4)
     0.0085
     """
-    if not is_path(b) and np.ndim(b) == 1:
-        b = b.to_frame() if hasattr(b, "to_frame") else np.reshape(b, (-1, 1))
-    return _solve("uncontrollability", a, options, b=b)
+    return _solve("uncontrollability", a, options, b=_column(b), modes=modes, time=time)
+
+
+def unobservability(
+    a: MatrixLike,
+    c: MatrixLike = None,
+    *,
+    modes: Modes = "all",
+    time: Time | None = None,
+    **options: Unpack[MatrixOptions],
+) -> Solution:
+    """Finds the least change of A above C that leaves a mode which cannot be observed.
+
+    It is the dual of `uncontrollability`, and takes the same options.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> found = nearflow.unobservability([[-1, 0], [0, 9]], [0.001, 5], modes="unstable")
+    >>> round(found.distance, 3), list(found.states)
+    (1.0, ['1'])
+    """
+    row = c if _column(c) is c else _column(c).T
+    return _solve("unobservability", a, options, c=row, modes=modes, time=time)
+
+
+def passivate(
+    system: MatrixLike,
+    *,
+    frequencies: MatrixLike = None,
+    margin: float = 0.0,
+    kind: Literal["scattering", "immittance"] = "scattering",
+    report: Path | None = None,
+    **options: Unpack[SolverOptions],
+) -> Solution:
+    """Finds the least change of C, and perhaps of D, that makes a stable model passive.
+
+    The model is a `StateSpace` of SciPy or python-control, a `VectorFitting` of scikit-rf, or a
+    path. The witness is of the same kind, or for a path [C D].
+
+    By default D stays, and the size is the H₂ norm of the change in G. With angular `frequencies`,
+    D is free too, and the size is the root mean square of the change over them. A `VectorFitting`
+    takes those of its network.
+
+    Examples
+    --------
+    >>> import nearflow
+    >>> from scipy.signal import StateSpace
+    >>> found = nearflow.passivate(StateSpace(-2.0, 1.0, 3.0, 0.0))
+    >>> round(found.gain, 6), found.witness.C.round(6).tolist()
+    (1.5, [[2.0]])
+    """
+    check_keywords(options, SolverOptions)
+    if not (is_path(system) or is_system(system)):
+        raise ValueError("the system must be a StateSpace, a VectorFitting or a path")
+    if frequencies is None and is_fitting(system) and system.network is not None:
+        frequencies = 2 * np.pi * system.network.f
+    own = {"frequencies": _column(frequencies), "margin": margin, "kind": kind, "report": report}
+    return solution_of("passivate", system, {**options, **own})
+
+
+def _column(given: MatrixLike) -> MatrixLike:
+    """A vector as a matrix. Anything else stays as it is."""
+    if is_path(given) or is_system(given) or np.ndim(given) != 1:
+        return given
+    return given.to_frame() if hasattr(given, "to_frame") else np.reshape(given, (-1, 1))
 
 
 def _solve(name: str, matrix: MatrixLike, options: Mapping[str, Any], **own: Any) -> Solution:
     check_keywords(options, MatrixOptions)
-    options = {**options, **own}
-    names = ["b", "input", "output", "mask", "fixed", "entry_weights", "structure"]
-    names += [name for name in ("at_least", "at_most") if not isinstance(options.get(name), Real)]
-    structure = options.get("structure")
-    if isinstance(structure, str) and structure in _NAMED_STRUCTURES:
-        names.remove("structure")
-    elif isinstance(structure, str) and not _names_file(structure):
-        raise ValueError(
-            f"structure must be one of {_NAMED_STRUCTURES}, or a matrix, not {structure!r}"
-        )
-    given = {"matrix": matrix} | {
-        name: options[name] for name in names if options.get(name) is not None
-    }
-    for keyword in ("header", "no_header"):
-        if options.get(keyword) and not any(map(is_path, given.values())):
-            raise ValueError(f"{keyword} applies only to a file")
-    matrices = {name: to_core(value, name) for name, value in given.items()}
-    text, notes, eigenvalue, witness, factors, basis, order = _core.nearest(name, matrices, options)
-    return Solution._of(
-        json.loads(text),
-        eigenvalue=eigenvalue and complex(*eigenvalue),
-        notes=tuple(notes),
-        _witness=witness,
-        _factors=factors and tuple(factors),
-        _basis=basis,
-        _kind=tuple(_kind_of_witness(given, order)),
-    )
-
-
-def _names_file(path: str) -> bool:
-    """A path may end with a variable or a sheet, as in ``system.mat:G``."""
-    return os.path.exists(path) or os.path.isfile(path.rpartition(":")[0])
-
-
-def _kind_of_witness(given: Mapping[str, MatrixLike], order: list[int]) -> Kind:
-    """`order` says where each column of the matrix was given, if the library moved any."""
-    matrix = given["matrix"]
-    if "input" in given:
-        return Kind()
-    if not is_frame(matrix):
-        return kind_of(matrix)
-    if "b" not in given:
-        return kind_of(matrix)._replace(columns=np.argsort(order).tolist() or None)
-    if not is_frame(given["b"]):
-        return Kind()
-    columns = matrix.columns[order] if order else matrix.columns
-    return Kind(labels=(axis_of(matrix.index), axis_of(columns.append(given["b"].columns))))
+    return solution_of(name, matrix, {**options, **own})

@@ -60,15 +60,14 @@ def reported(
     solve: Callable[[], _Result], given: object, options: Mapping[str, object], path: Path | None
 ) -> _Result:
     """Solves, names the report after the input, and writes it to `path`, which is checked first."""
-    files = [
-        each for each in (given, options.get("edges"), options.get("settings")) if _is_path(each)
-    ]
+    others = (value for name, value in options.items() if name != "report")
+    files = [each for each in (given, *others) if _is_path(each) and os.path.exists(each)]
     inputs = tuple(os.fsdecode(each) for each in files)
     if path is not None:
         _core.Report.check_path(path, inputs)
     found = solve()
     if found._page is not None:
-        title = os.path.basename(inputs[0]) if _is_path(given) else found._page.title
+        title = os.path.basename(os.fsdecode(given)) if _is_path(given) else found._page.title
         found._attach(Page(found._page.report, title, inputs))
     if path is not None:
         found.write_report(path)

@@ -8,15 +8,62 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.linalg import aslinearoperator
 
-from ._packing import Kind, Packed, restore, unpack
+from ._packing import Kind, Packed, dense, restore, unpack
+from ._reports import Reportable
 from ._results import _Stored, short
+from ._systems import rebuilt
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Solution(_Stored):
+class Witnessed:
+    """A result's witness, in built-in values."""
+
+    eigenvalue: complex | None = None
+    _variables: bytes | None = None
+    _witness: Packed | None = None
+    _factors: tuple[Packed, ...] | None = None
+    _system: tuple[Packed, ...] | None = None
+    _kind: tuple[Any, ...] = ()
+
+    @classmethod
+    def _of(cls, record: Mapping[str, Any], **others: Any) -> Self:
+        known = {entry.name: record[entry.name] for entry in fields(cls) if entry.name in record}
+        for name, make in (("bracket", tuple), ("eigenvalue", lambda parts: complex(*parts))):
+            if known.get(name):
+                known[name] = make(known[name])
+        return cls(**known, **others)
+
+    @property
+    def witness(self) -> Any:
+        """The changed matrix or system, as the kind that was given. Each access builds it.
+
+        For a change BΔC it is Δ, and after `solve` it is the perturbation. Where there are
+        `factors` it is a LinearOperator. None without a witness.
+        """
+        if self._witness is None:
+            return None if self._variables is None else np.frombuffer(self._variables, "<f8").copy()
+        if self._system is not None:
+            a, b, c, d = (dense(unpack(packed)) for packed in self._system)
+            return rebuilt((a, b, c, d), Kind(*self._kind).system or {})
+        if self.factors is None:
+            return restore(self._witness, Kind(*self._kind))
+        left, right = map(aslinearoperator, self.factors)
+        return aslinearoperator(unpack(self._witness)) + left @ right.H
+
+    @property
+    def factors(self) -> tuple[NDArray[Any], NDArray[Any]] | None:
+        """L and R, where a large sparse input A changes to ``A + L @ R.conj().T``."""
+        return (
+            None if self._factors is None else (unpack(self._factors[0]), unpack(self._factors[1]))
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Solution(Witnessed, Reportable, _Stored):
     """The answer to a nearness problem, with the fields of the command's JSON.
 
     Those that `nearflow.Distance` has too mean the same, with `gap` the functional at the input.
+    A notebook shows the report of a matrix problem, and `write_report` writes it.
 
     Attributes
     ----------
@@ -35,7 +82,15 @@ class Solution(_Stored):
     stationarity : float or None
         The first-order residual at the witness.
     eigenvalue : complex or None
-        The point on the stability boundary, or the mode that cannot be controlled.
+        The point on the stability boundary, or the mode that cannot be controlled or observed.
+    states : dict or None
+        The states that carry that mode, by their label or their number from 1, with their shares.
+    growth : float or None
+        After `stabilize`: the most that a simulation of the witness was seen to magnify a state.
+        None where that has no limit, which a note says, and for a large sparse matrix.
+    gain, frequency, residual_gain : float or None
+        After `passivate`: the input's worst peak, its angular frequency (None for ∞), and the
+        witness's worst peak.
     notes : tuple of str
         What one should know beside the result.
     """
@@ -58,39 +113,13 @@ class Solution(_Stored):
     rejected_steps: int
     outer_steps: int
     failed_starts: int
-    eigenvalue: complex | None = None
+    growth: float | None = None
+    states: dict[str, float] | None = field(default=None, hash=False)
+    gain: float | None = None
+    frequency: float | None = None
+    residual_gain: float | None = None
     notes: tuple[str, ...] = field(default=(), compare=False)
-    _variables: bytes | None = None
-    _witness: Packed | None = None
-    _factors: tuple[Packed, ...] | None = None
     _basis: Packed | None = None
-    _kind: tuple[Any, ...] = ()
-
-    @classmethod
-    def _of(cls, record: Mapping[str, Any], **others: Any) -> Self:
-        known = {entry.name: record[entry.name] for entry in fields(cls) if entry.name in record}
-        return cls(**{**known, "bracket": record["bracket"] and tuple(record["bracket"])}, **others)
-
-    @property
-    def witness(self) -> Any:
-        """The changed matrix, as the kind that was given. Each access builds it.
-
-        For a change BΔC it is Δ, and after `solve` it is the perturbation. Where there are
-        `factors` it is a LinearOperator. None without a witness.
-        """
-        if self._witness is None:
-            return None if self._variables is None else np.frombuffer(self._variables, "<f8").copy()
-        if self.factors is None:
-            return restore(self._witness, Kind(*self._kind))
-        left, right = map(aslinearoperator, self.factors)
-        return aslinearoperator(unpack(self._witness)) + left @ right.H
-
-    @property
-    def factors(self) -> tuple[NDArray[Any], NDArray[Any]] | None:
-        """L and R, where a large sparse input A changes to ``A + L @ R.conj().T``."""
-        return (
-            None if self._factors is None else (unpack(self._factors[0]), unpack(self._factors[1]))
-        )
 
     @property
     def certificate(self) -> NDArray[Any] | None:

@@ -3,18 +3,41 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Unpack, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _core
+from ._curves import Curve, budgets_of, minima_of
 from ._inputs import GraphLike, Source, load
 from ._options import Options
+from ._packing import Kind, packed_sparse
 from ._reports import Page, Path, reported
-from ._results import Distance, Selection, known_fields
+from ._results import Distance, Selection, known_fields, weight_matrix
 
 
-def distance(graph: GraphLike, k: int = 2, **options: Unpack[Options]) -> Distance:
+@overload
+def distance(
+    graph: GraphLike, k: int = ..., *, budget: None = None, **options: Unpack[Options]
+) -> Distance: ...
+@overload
+def distance(
+    graph: GraphLike,
+    k: int = ...,
+    *,
+    budget: ArrayLike,
+    report: Path | None = ...,
+    **options: Unpack[Options],
+) -> Curve: ...
+def distance(
+    graph: GraphLike,
+    k: int = 2,
+    *,
+    budget: ArrayLike | None = None,
+    report: Path | None = None,
+    **options: Unpack[Options],
+) -> Distance | Curve:
     """Finds the least change to the weights that makes Laplacian eigenvalues k and k + 1 meet.
 
     Parameters
@@ -23,12 +46,16 @@ def distance(graph: GraphLike, k: int = 2, **options: Unpack[Options]) -> Distan
         Symmetric weights that are not negative, or with ``points=True`` a row for each point.
     k : int
         The number of clusters, from 1 to n − 1.
+    budget : float or array, optional
+        Asks for the least gap that a change of each of these sizes can leave in its place.
+    report : path, optional
+        With a budget, where to write the report.
     **options
         The command line's options, as listed in `nearflow.Options`.
 
     Returns
     -------
-    Distance
+    Distance, or with a budget Curve
         Finding no witness is a status, not an error.
 
     Raises
@@ -45,10 +72,29 @@ def distance(graph: GraphLike, k: int = 2, **options: Unpack[Options]) -> Distan
     (1.936, 'exact')
     """
     k = _whole(k)
+    if budget is not None:
+        search = {**options, "budget": budgets_of(budget)}
+        return reported(lambda: _least_gaps(load(graph, options), k, search), graph, options, report)
+    if report is not None:
+        raise ValueError("report needs a budget here; select(graph, k) reports a distance")
     source = load(graph, options)
     text, weights, notes = _core.distance(source.graph, k, source.free, options)
     found = distance_from(json.loads(text), source, source.graph.ends(), weights)
     return replace(found, notes=(*found.notes, *notes))
+
+
+def _least_gaps(source: Source, k: int, options: Mapping[str, object]) -> Curve:
+    text, changed, report = _core.least_gaps(source.graph, k, source.free, options)
+    size, ends = len(source.vertices), source.graph.ends()
+    witnesses = (
+        {}
+        if weights is None
+        else {"_witness": packed_sparse(weight_matrix(size, ends, weights)), "_kind": tuple(Kind())}
+        for weights in changed
+    )
+    found = Curve(results=minima_of(json.loads(text), witnesses), k=k, notes=source.notes)
+    found._attach(Page(report))
+    return found
 
 
 def select(

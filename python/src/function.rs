@@ -7,7 +7,8 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use nearflow::nearness::{Equations, check_problem};
+use nearflow::nearness::{Equations, LargestEntry, check_problem};
+use nearflow::options::Size;
 use nearflow::{Bounds, Cancel, Error, Metric, Problem, Solver, Workspace};
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyRuntimeError;
@@ -16,7 +17,7 @@ use pyo3::prelude::*;
 use crate::bad_input;
 use crate::graph::packed;
 use crate::options::Options;
-use crate::solve::{failure, json};
+use crate::solve::{failure, json, take_witnesses};
 
 /// The residuals, and their gradients one after the other. One residual is the functional itself.
 type Answer = (Vec<f64>, Vec<f64>);
@@ -150,19 +151,32 @@ fn serve<T: Send>(
     })
 }
 
-/// The JSON, and the perturbation.
+/// The JSON, and the perturbation of the solution or of each budget.
 #[pyfunction]
 pub fn solve(
     function: &Bound<'_, PyAny>,
-    description: Description,
+    mut description: Description,
     options: Options<'_>,
-) -> PyResult<(String, Option<Vec<u8>>)> {
+) -> PyResult<(String, Vec<Option<Vec<u8>>>)> {
     // The calls take turns in any case, and a pool of its own keeps a forked child from hanging.
     let solver = Solver::from(options.settings()?).threads(1);
-    let mut found =
-        serve(function, description, |problem, cancel| solver.cancel_with(cancel).solve(problem))?;
-    let witness = found.witness.take().map(|x| packed(&x));
-    Ok((json(&found)?, witness))
+    let (is_largest, budgets) =
+        (options.choice("size")? == Some(Size::Largest), options.budgets()?);
+    // The user's bound is in the size that they chose.
+    let bound = if is_largest { std::mem::take(&mut description.lower_bound) } else { 0.0 };
+    serve(function, description, |problem, cancel| {
+        let (solver, largest) =
+            (solver.cancel_with(cancel), LargestEntry::new(problem).proved_bound(bound));
+        let sized: &dyn Problem = if is_largest { &largest } else { problem };
+        let Some(budgets) = budgets else {
+            let mut found = solver.solve(sized)?;
+            let witness = found.witness.take().map(|x| packed(&x));
+            return Ok(json(&found).map(|text| (text, vec![witness])));
+        };
+        let mut minima = solver.minimize(sized, &budgets)?;
+        let witnesses = take_witnesses(&mut minima);
+        Ok(json(&minima).map(|text| (text, witnesses)))
+    })?
 }
 
 /// Whether the derivatives are right, and a line on each.

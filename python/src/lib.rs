@@ -30,7 +30,7 @@ mod _core {
     #[pymodule_export]
     use crate::report::Report;
     #[pymodule_export]
-    use crate::solve::{cluster, distance, labels, select};
+    use crate::solve::{cluster, distance, labels, least_gaps, select};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

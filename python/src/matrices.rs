@@ -1,20 +1,21 @@
 //! The problems on a matrix.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
 use nearflow::Solver;
-use nearflow::io::MatrixReader;
 use nearflow::nalgebra::{Complex, DMatrix};
 use nearflow::nalgebra_sparse::{CooMatrix, CsrMatrix};
-use nearflow::options::{MatrixOptions, Operand, Operands, Role, Ties};
+use nearflow::options::{Operand, Question, Task, Ties, Witness};
 use nearflow::problems::Covariance;
+use nearflow::report::MatrixReport;
 use nearflow::spectral;
 use nearflow::structures::Limit;
+use nearflow::systems::System;
 use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 
 use crate::options::Options;
+use crate::report::Report;
 use crate::solve::{failure, json};
 use crate::{bad_input, job};
 
@@ -22,17 +23,13 @@ use crate::{bad_input, job};
 /// the column of each. A dense one goes by columns.
 type Packed = ((usize, usize), bool, Vec<u8>, Option<Vec<u8>>);
 
-/// The JSON, the notes, the eigenvalue, the witness, its two factors, the basis, and where each
-/// column of the matrix was given, if any moved.
-type Outcome = (
-    String,
-    Vec<String>,
-    Option<(f64, f64)>,
-    Option<Packed>,
-    Option<[Packed; 2]>,
-    Option<Packed>,
-    Vec<usize>,
-);
+/// The matrix, its two factors, and the A, B, C and D of its system.
+type PackedWitness = (Packed, Option<[Packed; 2]>, Option<[Packed; 4]>);
+
+/// The JSON, the notes, the witnesses, the basis, where each column of the matrix was given, if any
+/// moved, and the report.
+type Outcome =
+    (String, Vec<String>, Vec<Option<PackedWitness>>, Option<Packed>, Vec<usize>, Report);
 
 /// Those of the rows and of the columns.
 type Labels = [Vec<String>; 2];
@@ -87,6 +84,21 @@ impl Matrix {
     fn file(path: PathBuf) -> Self {
         Self(Operand::File(path))
     }
+
+    /// `parts` are A, B, C and D.
+    #[staticmethod]
+    fn system(
+        parts: [Bound<'_, Self>; 4],
+        sample_time: f64,
+        states: Vec<String>,
+    ) -> PyResult<Self> {
+        let [a, b, c, d] = parts.map(|part| match &part.get().0 {
+            Operand::Matrix(matrix, _) => Ok(matrix.clone()),
+            _ => Err(bad_input("the parts of a system must be matrices")),
+        });
+        let system = System::new(a?, b?, c?, d?).map_err(bad_input)?;
+        Ok(Self(Operand::System(system.sampled(sample_time), states)))
+    }
 }
 
 fn numbers(values: &[f64], complex: bool) -> Vec<Complex<f64>> {
@@ -122,90 +134,85 @@ fn packed_matrix(matrix: &spectral::Matrix) -> Packed {
     packed(matrix.shape(), sparse.values(), Some(cells.collect()))
 }
 
+fn packed_witness(Witness { matrix, system, .. }: &Witness) -> PackedWitness {
+    let parts =
+        |system: &System| [system.a(), system.b(), system.c(), system.d()].map(packed_matrix);
+    let factors = matrix.factors().map(|factors| factors.each_ref().map(packed_dense));
+    let system = system.as_ref().filter(|_| factors.is_none()).map(parts);
+    (packed_matrix(matrix), factors, system)
+}
+
+fn question(name: &str, options: &Options<'_>) -> PyResult<Question> {
+    let repair = |wanted: Covariance| {
+        let wanted =
+            wanted.floor(options.number("floor")?.unwrap_or(0.0)).rank(options.whole("rank")?);
+        let wanted = wanted.keep_variances(options.flag("keep_variances")?);
+        Ok(Question::Repair(wanted.relative(options.flag("relative")?)))
+    };
+    match name {
+        "correlation" => repair(Covariance::correlation()),
+        "covariance" => repair(Covariance::new()),
+        "instability" => Ok(Question::Instability),
+        "passivate" => Ok(Question::Passivate(options.choice("kind")?.unwrap_or_default())),
+        "pseudospectrum" => Ok(Question::Pseudospectrum),
+        "singularity" => Ok(Question::Singularity),
+        "stabilize" => Ok(Question::Stabilize),
+        "uncontrollability" => Ok(Question::Uncontrollability),
+        "unobservability" => Ok(Question::Unobservability),
+        _ => Err(bad_input(format!("there is no problem {name}"))),
+    }
+}
+
+/// `matrices` begin with the problem's own, and are read in their order.
 #[pyfunction]
 pub fn nearest(
     py: Python<'_>,
     name: String,
-    matrices: HashMap<String, Bound<'_, Matrix>>,
+    matrices: Vec<(String, Bound<'_, Matrix>)>,
     options: Options<'_>,
 ) -> PyResult<Outcome> {
-    let mut given: HashMap<_, _> =
+    let given: Vec<_> =
         matrices.into_iter().map(|(name, matrix)| (name, matrix.get().0.clone())).collect();
-    let mut structure = MatrixOptions::default();
-    structure.changes = options.choice("changes")?;
-    structure.pattern = options.flag("pattern")?;
-    structure.nonnegative = options.flag("nonnegative")?;
-    if !given.contains_key("structure") {
-        structure.structure = options.text("structure")?.as_deref().and_then(Ties::named);
-    }
-    structure.missing = options.choice("missing")?;
-    structure.rank = options.whole("rank")?;
-    let number = |name| if given.contains_key(name) { Ok(None) } else { options.number(name) };
-    (structure.at_least, structure.at_most) =
-        (number("at_least")?.map(Limit::from), number("at_most")?.map(Limit::from));
-    let time = options.choice("time")?.unwrap_or_default();
-    let (margin, floor) =
-        (options.number("margin")?.unwrap_or(0.0), options.number("floor")?.unwrap_or(0.0));
-    let first = given.remove("matrix").ok_or_else(|| bad_input("the matrix is missing"))?;
-    let reader = MatrixReader::new().header(options.header()?).square(name != "singularity");
-    let reader = reader.symmetric(name == "covariance").keep_missing(structure.missing.is_some());
-    let reader = if name == "correlation" { reader.correlations() } else { reader };
-    let covariance = Covariance::new()
-        .floor(floor)
-        .keep_variances(options.flag("keep_variances")?)
-        .relative(options.flag("relative")?);
+    let is_matrix = |option: &str| given.iter().any(|(name, _)| name == option);
+    let limit = |name| if is_matrix(name) { Ok(None) } else { options.number(name) };
+    let limits = [limit("at_least")?, limit("at_most")?].map(|limit| limit.map(Limit::from));
+    let ties = if is_matrix("structure") { None } else { options.text("structure")? };
+    let (question, header, missing) =
+        (question(&name, &options)?, options.header()?, options.choice("missing")?);
+    let (changes, rank) = (options.choice("changes")?, options.whole("rank")?);
+    let (pattern, nonnegative) = (options.flag("pattern")?, options.flag("nonnegative")?);
+    let (time, margin) = (options.choice("time")?, options.number("margin")?.unwrap_or(0.0));
+    let (modes, size) =
+        (options.choice("modes")?.unwrap_or_default(), options.choice("size")?.unwrap_or_default());
+    let budgets = options.budgets()?.unwrap_or_default();
     let (solver, chosen) = (Solver::from(options.settings()?), options.solver()?);
     job::run(py, options.threads()?, move |cancel| {
-        let mut operands = Operands::new(first, reader).map_err(bad_input)?;
-        let matrix = operands.matrix().clone();
-        let mut take = |name: &str, role| {
-            given.remove(name).map(|x| operands.add(name, role, x)).transpose().map_err(bad_input)
-        };
-        let second = take("b", Role::Beside)?;
-        structure.input = take("input", Role::Input)?;
-        structure.output = take("output", Role::Output)?;
-        structure.mask = take("mask", Role::Entries)?;
-        structure.fixed = take("fixed", Role::Entries)?;
-        structure.entry_weights = take("entry_weights", Role::Entries)?;
-        if let Some(groups) = take("structure", Role::Entries)? {
-            structure.structure = Some(Ties::Groups(groups));
-        }
-        structure.at_least =
-            take("at_least", Role::Limits)?.map(Limit::from).or(structure.at_least);
-        structure.at_most = take("at_most", Role::Limits)?.map(Limit::from).or(structure.at_most);
-        let problem = match (name.as_str(), second) {
-            ("correlation", _) => structure.correlation(&matrix, floor),
-            ("covariance", _) => structure.covariance(&matrix, covariance),
-            ("instability", _) => structure.instability(&matrix, time),
-            ("singularity", _) => structure.singularity(&matrix),
-            ("stabilize", _) => structure.stabilize(&matrix, time, margin),
-            ("uncontrollability", Some(b)) => structure.uncontrollability(&matrix, &b),
-            _ => return Err(bad_input(format!("there is no problem {name} with these matrices"))),
-        };
-        let problem = problem.map_err(bad_input)?;
+        let mut given = given.into_iter();
+        let first = given.next().ok_or_else(|| bad_input("the matrix is missing"))?.1;
+        let mut task = Task::new(question, first, header, missing).map_err(bad_input)?;
+        (task.time, task.margin, task.modes, task.size, task.budgets) =
+            (time, margin, modes, size, budgets);
+        let own = &mut task.options;
+        (own.changes, own.rank, own.pattern, own.nonnegative) =
+            (changes, rank, pattern, nonnegative);
+        [own.at_least, own.at_most] = limits;
+        own.structure = ties.as_deref().and_then(Ties::named);
+        given.try_for_each(|(name, operand)| task.add(&name, operand)).map_err(bad_input)?;
+
+        let (mut notes, order) =
+            (task.operands().notes().to_vec(), task.operands().column_order().to_vec());
         let solver = solver.cancel_with(cancel);
-        let mut found = solver.solve(&problem).map_err(failure)?;
-        let witness = if structure.input.is_some() {
-            problem.change(&found)
-        } else {
-            problem.changed(&found)
-        };
-        let factors = witness.as_ref().and_then(spectral::Matrix::factors);
-        let unused = chosen.unused_integrator(solver.settings(), &found);
-        let notes = [operands.notes(), &problem.notes(&found), unused.as_slice()].concat();
-        let eigenvalue = problem.eigenvalue(&found).map(|z| (z.re, z.im));
-        let basis = problem.basis(&found).filter(|_| name == "stabilize");
-        found.witness = None;
-        found.certificate = None;
-        let factors = factors.map(|factors| factors.each_ref().map(packed_dense));
-        Ok((
-            json(&found)?,
-            notes,
-            eigenvalue,
-            witness.as_ref().map(packed_matrix),
-            factors,
-            basis.as_ref().map(packed_dense),
-            operands.column_order().to_vec(),
-        ))
+        let answer = task.solve(&solver).map_err(failure)?;
+        notes.extend(answer.notes.iter().cloned());
+        notes.extend(
+            answer
+                .solution
+                .iter()
+                .filter_map(|found| chosen.unused_integrator(solver.settings(), found)),
+        );
+        let witnesses =
+            answer.witnesses.iter().map(|witness| witness.as_ref().map(packed_witness)).collect();
+        let basis = answer.basis.as_ref().map(packed_matrix);
+        Ok((json(&answer)?, notes, witnesses, basis, order, MatrixReport::new(answer).into()))
     })
 }

@@ -36,6 +36,10 @@ impl<'py> Options<'py> {
         self.get(name, "a number")
     }
 
+    pub fn budgets(&self) -> PyResult<Option<Vec<f64>>> {
+        self.get("budget", "a list of numbers")
+    }
+
     pub fn text(&self, name: &str) -> PyResult<Option<String>> {
         self.get(name, "a string")
     }

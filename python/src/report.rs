@@ -4,27 +4,35 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use nearflow::io::{check_output, write_atomically};
+use nearflow::report::MatrixReport;
 use pyo3::prelude::*;
 
 use crate::solve::failure;
 use crate::{bad_input, job};
 
 #[pyclass(frozen, module = "nearflow._core")]
-pub struct Report(Arc<nearflow::report::Report>);
+pub struct Report(Arc<Page>);
+
+/// Draws the page under a title.
+type Page = dyn Fn(String) -> Result<String, nearflow::Error> + Send + Sync;
 
 impl From<nearflow::report::Report> for Report {
     fn from(report: nearflow::report::Report) -> Self {
-        Self(Arc::new(report))
+        Self(Arc::new(move |title| report.clone().title(title).to_html()))
+    }
+}
+
+impl From<MatrixReport> for Report {
+    fn from(report: MatrixReport) -> Self {
+        Self(Arc::new(move |title| report.clone().title(title).to_html()))
     }
 }
 
 #[pymethods]
 impl Report {
     fn html(&self, py: Python<'_>, title: String) -> PyResult<String> {
-        let report = Arc::clone(&self.0);
-        job::run(py, None, move |_| {
-            Arc::unwrap_or_clone(report).title(title).to_html().map_err(failure)
-        })
+        let page = Arc::clone(&self.0);
+        job::run(py, None, move |_| page(title).map_err(failure))
     }
 
     fn write(&self, py: Python<'_>, path: PathBuf, title: String) -> PyResult<()> {

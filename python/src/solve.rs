@@ -1,7 +1,7 @@
 //! The solver's entry points. Results cross as the command line's JSON, with witnesses beside it.
 
 use nearflow::clustering::{Candidate, Recommender, Selector, SpectralClustering};
-use nearflow::{Ambiguity, Error, Solver, report};
+use nearflow::{Ambiguity, Error, Minimum, Solver, report};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
@@ -13,14 +13,12 @@ use crate::{bad_input, job};
 type Pairs = Vec<(usize, usize)>;
 type Witness = Option<Vec<u8>>;
 
-#[pyfunction]
-pub fn distance(
-    py: Python<'_>,
+fn ambiguity(
     graph: &Graph,
     k: usize,
     free: Option<Pairs>,
-    options: Options<'_>,
-) -> PyResult<(String, Witness, Vec<String>)> {
+    options: &Options<'_>,
+) -> PyResult<Ambiguity> {
     let mut problem = Ambiguity::new(&graph.graph, k)
         .map_err(bad_input)?
         .laplacian(options.laplacian()?.unwrap_or_default())
@@ -30,6 +28,42 @@ pub fn distance(
     if let Some(pairs) = free {
         problem = problem.free_edges(pairs).map_err(bad_input)?;
     }
+    Ok(problem)
+}
+
+#[pyfunction]
+pub fn least_gaps(
+    py: Python<'_>,
+    graph: &Graph,
+    k: usize,
+    free: Option<Pairs>,
+    options: Options<'_>,
+) -> PyResult<(String, Vec<Witness>, Report)> {
+    let (problem, budgets) =
+        (ambiguity(graph, k, free, &options)?, options.budgets()?.unwrap_or_default());
+    let solver = Solver::from(options.settings()?);
+    job::run(py, options.threads()?, move |cancel| {
+        let mut minima =
+            solver.cancel_with(cancel).minimize(&problem, &budgets).map_err(failure)?;
+        let report = report::MatrixReport::of_gaps(&problem, minima.clone());
+        let witnesses = take_witnesses(&mut minima);
+        Ok((json(&minima)?, witnesses, report.into()))
+    })
+}
+
+pub fn take_witnesses(minima: &mut [Minimum]) -> Vec<Witness> {
+    minima.iter_mut().map(|minimum| minimum.witness.take().map(|x| packed(&x))).collect()
+}
+
+#[pyfunction]
+pub fn distance(
+    py: Python<'_>,
+    graph: &Graph,
+    k: usize,
+    free: Option<Pairs>,
+    options: Options<'_>,
+) -> PyResult<(String, Witness, Vec<String>)> {
+    let problem = ambiguity(graph, k, free, &options)?;
     let (solver, chosen) = (Solver::from(options.settings()?), options.solver()?);
     job::run(py, options.threads()?, move |cancel| {
         let solver = solver.cancel_with(cancel);

@@ -71,9 +71,20 @@ struct Cover<'a> {
 
 /// Local minima of F, the lowest first, and a proved lower bound on all of F.
 /// With a kind of time, only the modes that are not stable in it count.
-pub(crate) fn minimize(pair: &Split, unstable: Option<Time>, workspace: &mut Workspace) -> Result<(Vec<Mode>, f64), Error> {
+pub(crate) fn minimize(
+    pair: &Split,
+    unstable: Option<Time>,
+    workspace: &mut Workspace,
+) -> Result<(Vec<Mode>, f64), Error> {
     let affordable = (WORK / (pair.columns() as f64 + 8.0).powi(3)).clamp(60.0, 200_000.0) as usize;
-    let mut cover = Cover { pair, unstable, radian: None, workspace, modes: Vec::new(), cells: BinaryHeap::new() };
+    let mut cover = Cover {
+        pair,
+        unstable,
+        radian: None,
+        workspace,
+        modes: Vec::new(),
+        cells: BinaryHeap::new(),
+    };
     match cover.descend_from_poles(affordable / 4).and_then(|()| cover.divide(affordable / 2)) {
         Err(Error::Stopped) if !cover.modes.is_empty() => {}
         outcome => outcome?,
@@ -106,7 +117,8 @@ impl Cover<'_> {
 
     /// F at a corner, after following it downhill if that is a new record.
     fn value(&mut self, corner: Complex<f64>) -> Result<f64, Error> {
-        let z = self.radian.map_or(corner, |radian| Complex::from_polar(corner.re, corner.im / radian));
+        let z =
+            self.radian.map_or(corner, |radian| Complex::from_polar(corner.re, corner.im / radian));
         let value = self.sample(z)?;
         if value < self.modes[0].value() * (1.0 - PRECISION) - 4.0 * f64::EPSILON * self.pair.norm()
         {

@@ -42,7 +42,8 @@ pub(crate) fn outermost(
     let ceiling = -time.depth((2.0 * span).into());
     let guesses = eigenvalues.iter().take(GUESSES).map(|&z| time.frequency(z));
     let guesses: Vec<f64> = guesses.chain(time.real_frequencies().iter().copied()).collect();
-    profile.boundary.level = FIRST_OFFSET * span - eigenvalues.first().map_or(0.0, |&z| time.depth(z));
+    profile.boundary.level =
+        FIRST_OFFSET * span - eigenvalues.first().map_or(0.0, |&z| time.depth(z));
     let mut found = Outermost { point: None, proved_level: None };
     let mut search = || {
         let mut latest = None;
@@ -53,7 +54,9 @@ pub(crate) fn outermost(
                 let noise = response.rounding(profile.matrix, profile.boundary.point(*frequency));
                 response.value + noise.min(0.5 * size) < (1.0 - LOWER) * size
             };
-            let is_proved = !is_lower(profile, &valley) && proves && level_sets::minimize(profile, &mut valley)?;
+            let is_proved = !is_lower(profile, &valley)
+                && proves
+                && level_sets::minimize(profile, &mut valley)?;
             if !is_lower(profile, &valley) {
                 found.proved_level = is_proved.then_some(profile.boundary.level);
                 break;
@@ -97,7 +100,8 @@ fn follow_outward(
             false => response.value * (size / response.value).ln(),
         };
         let newton = boundary.level + rise / slope;
-        let level = if inside < newton && newton < outside { newton } else { 0.5 * (inside + outside) };
+        let level =
+            if inside < newton && newton < outside { newton } else { 0.5 * (inside + outside) };
         if level <= inside || level >= outside {
             break;
         }

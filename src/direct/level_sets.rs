@@ -2,8 +2,7 @@
 
 use nalgebra::Complex;
 
-use crate::linalg::decompose::eigenvalues;
-use crate::linalg::lu::Lu;
+use crate::linalg::decompose::{eigenvalues, pencil_eigenvalues};
 use crate::linalg::split::Split;
 use crate::nearness::Error;
 use crate::structures::complement;
@@ -67,7 +66,10 @@ fn between_crossings(profile: &mut Profile<'_>, level: f64) -> Result<Vec<f64>, 
     let mirrored = profile.matrix.is_real() && profile.reach.has_real_sides();
     let middles = middles.filter(|&middle| !mirrored || middle > 0.0);
     // The fixed ones also serve where G vanishes at the guess, which leaves no level to cut at.
-    Ok(middles.chain(real_frequencies(profile.boundary.time, profile.reach).iter().copied()).chain([1.0]).collect())
+    Ok(middles
+        .chain(real_frequencies(profile.boundary.time, profile.reach).iter().copied())
+        .chain([1.0])
+        .collect())
 }
 
 /// Every frequency with F = `level`, among others. Its point is an eigenvalue of a Hamiltonian
@@ -78,7 +80,9 @@ fn crossings(profile: &Profile<'_>, level: f64) -> Result<Vec<f64>, Error> {
     // In these coordinates the boundary has not moved.
     let (matrix, level) = match time {
         Time::Continuous => (profile.matrix.split()?.shifted_in(states, offset.into()), level),
-        Time::Discrete => (profile.matrix.split()?.scaled(1.0 / (1.0 + offset)), level / (1.0 + offset)),
+        Time::Discrete => {
+            (profile.matrix.split()?.scaled(1.0 / (1.0 + offset)), level / (1.0 + offset))
+        }
     };
     let (inputs, outputs) =
         (profile.reach.left.gram().scaled(level), profile.reach.right.gram().scaled(level));
@@ -89,8 +93,9 @@ fn crossings(profile: &Profile<'_>, level: f64) -> Result<Vec<f64>, Error> {
                 blocks([&matrix, &inputs], [&outputs.scaled(-1.0), &matrix.adjoint().scaled(-1.0)]);
             if states < order {
                 let kept: Vec<usize> = (0..states).chain(order..order + states).collect();
-                hamiltonian = complement(&hamiltonian, &kept)?
-                    .ok_or_else(|| Error::Numerical("the level is a gain of the feedthrough".into()))?;
+                hamiltonian = complement(&hamiltonian, &kept)?.ok_or_else(|| {
+                    Error::Numerical("the level is a gain of the feedthrough".into())
+                })?;
             }
             eigenvalues(&hamiltonian)?
         }
@@ -115,22 +120,4 @@ fn crossings(profile: &Profile<'_>, level: f64) -> Result<Vec<f64>, Error> {
 
 fn blocks(top: [&Split; 2], bottom: [&Split; 2]) -> Split {
     Split::above(&[&Split::beside(&top), &Split::beside(&bottom)])
-}
-
-/// The z with det(M − zN) = 0, from the eigenvalues 1/(z − pole) of (M − pole N)⁻¹N. Of a few
-/// poles off the unit circle, the one that is farthest from being such a z serves.
-fn pencil_eigenvalues([m, n]: &[Split; 2]) -> Result<Vec<Complex<f64>>, Error> {
-    let mut best: Option<(f64, Split)> = None;
-    for pole in [-1.37, 1.61, -2.93] {
-        let inverted = Lu::dense(m.clone().plus(-pole, n))?.solve(n, false);
-        if best.as_ref().is_none_or(|(_, best)| inverted.norm() < best.norm()) {
-            best = Some((pole, inverted));
-        }
-    }
-    let (pole, inverted) = best.unwrap_or_default();
-    Ok(eigenvalues(&inverted)?
-        .into_iter()
-        .map(|value| value.inv() + pole)
-        .filter(|z| z.is_finite())
-        .collect())
 }

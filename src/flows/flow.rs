@@ -53,7 +53,17 @@ impl<'a> Flow<'a> {
         radius: f64,
     ) -> Self {
         let (bounds, workspace, scratch) = (problem.bounds(), Workspace::new(), Scratch::default());
-        Self { problem, constraint, metric, bounds, workspace, scratch, radius, weight: 0.0, level: 0.0 }
+        Self {
+            problem,
+            constraint,
+            metric,
+            bounds,
+            workspace,
+            scratch,
+            radius,
+            weight: 0.0,
+            level: 0.0,
+        }
     }
 
     /// The radius of the ball, ε.
@@ -105,7 +115,8 @@ impl<'a> Flow<'a> {
         let (mut gradient, mut normal) = (vec![0.0; dimension], vec![0.0; dimension]);
         let mut equations = Equations::new(dimension);
         self.workspace.count_eigensolves(1);
-        let functional = self.problem.functional(&x, &mut gradient, &mut self.workspace)? - self.level;
+        let functional =
+            self.problem.functional(&x, &mut gradient, &mut self.workspace)? - self.level;
         self.problem.extra_equations(&x, &mut equations, &mut self.workspace)?;
         let (size, metric) = (self.problem.size(&x, &mut normal), self.problem.metric(&x));
         finite("the functional", &[functional])?;

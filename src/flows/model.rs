@@ -198,6 +198,7 @@ impl Flow<'_> {
             cones,
             curvature: Some(&curvature),
             stop: &|| self.workspace.stop.is_due(),
+            is_hard: false.into(),
         };
         let guess = multipliers.cloned().map(|m| Duals { equations: m.equations, cones: m.blocks });
         let found = conic.minimize(guess);

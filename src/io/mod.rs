@@ -47,4 +47,5 @@ pub use write::atomic::{check_output, is_same_output, write_atomically};
 pub use write::clusters::write_clusters;
 pub use write::matrix::{write_labelled_matrix, write_matrix, write_sparse_matrix};
 pub use write::output_note;
+pub(crate) use write::variables::{Variable, holds_variables, write_variables};
 pub use write::witness::write_witness;

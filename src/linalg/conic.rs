@@ -1,13 +1,17 @@
 //! The quadratic program with semidefinite blocks, or with curvature that is an operator.
 //!
 //! An augmented Lagrangian method solves it. Each of its subproblems is convex with a semismooth
-//! gradient, and takes a few Newton steps by conjugate gradients, so nothing is ever listed.
+//! gradient, and takes a few Newton steps by conjugate gradients, so nothing need be listed.
+//! Where those are slow and few conditions bind, listing just these preconditions them.
+
+use std::cell::Cell;
 
 use nalgebra::DMatrix;
 
 use super::dense::{Factor, product, symmetric_eigen};
 use super::quadratic::{Program, Role, Row};
 use super::vector::{axpy, dot, moved, scale, scrambled};
+use super::woodbury::Woodbury;
 
 /// The penalty's curvature over the objective's. More would save rounds, and cost each solve more.
 const FIRST_BOOST: f64 = 30.0;
@@ -18,6 +22,10 @@ const MAX_ROUNDS: usize = 24;
 const MAX_NEWTON_STEPS: usize = 25;
 const MAX_CONJUGATE_STEPS: usize = 200;
 const MAX_SOFTNESS_TRIALS: usize = 12;
+/// The binding conditions are listed once conjugate gradients have taken this many steps, if their
+/// products take no more than so many multiplications.
+const PATIENCE: usize = 20;
+const MOST_LISTED: (usize, usize) = (800, 2_000_000_000);
 
 /// A matrix value + derivative(Δ) that should be positive semidefinite, or 0.
 pub(crate) struct Cone<'a> {
@@ -46,6 +54,8 @@ pub(crate) struct Conic<'a> {
     pub cones: &'a [Cone<'a>],
     pub curvature: Option<Curvature<'a>>,
     pub stop: &'a dyn Fn() -> bool,
+    /// Whether plain conjugate gradients have proved slow.
+    pub is_hard: Cell<bool>,
 }
 
 /// The multipliers of the equations, and a positive semidefinite one for each cone.
@@ -348,6 +358,42 @@ impl Conic<'_> {
         Sample { value, gradient, duals, bound_duals, clippings }
     }
 
+    /// Vectors whose outer products sum to the conditions' part of the Hessian, unless they are too many.
+    fn binding_rows(&self, round: &Round<'_>, sample: &Sample) -> Option<Vec<Vec<f64>>> {
+        let (dimension, weight) = (self.program.x.len(), 1.0 / (round.softness + round.proximal));
+        let mut entries = Vec::new();
+        for (cone, clipping) in self.cones.iter().zip(&sample.clippings) {
+            let (basis, factors) = clipping.as_ref()?;
+            let cells = (0..factors.nrows()).flat_map(|i| (0..=i).map(move |j| (i, j)));
+            entries.extend(
+                cells
+                    .filter(|&cell| factors[cell] > 0.0)
+                    .map(|cell| (cone, basis, cell, factors[cell])),
+            );
+        }
+        let count = entries.len() + self.program.rows.len();
+        if count > MOST_LISTED.0 || count * count * dimension > MOST_LISTED.1 {
+            return None;
+        }
+        let mut duals = sample.duals.equations.iter();
+        let scalars = self.program.rows.iter().filter_map(|row| {
+            let factor = match row.role {
+                Role::Penalty(softness) => 1.0 / softness,
+                role => weight * f64::from(duals.next() != Some(&0.0) || role == Role::Equation),
+            };
+            let is_used = factor > 0.0 && row.gradient.iter().any(|&slope| slope != 0.0);
+            is_used.then(|| row.gradient.iter().map(|slope| slope * factor.sqrt()).collect())
+        });
+        let blocks = entries.into_iter().map(|(cone, basis, (i, j), factor)| {
+            let half = basis.column(i) * basis.column(j).transpose();
+            let length = (weight * factor * if i == j { 0.25 } else { 0.5 }).sqrt();
+            let mut row = vec![0.0; dimension];
+            (cone.adjoint)(&((half.transpose() + half) * length), &mut row);
+            row
+        });
+        Some(scalars.chain(blocks).collect())
+    }
+
     /// Conjugate gradients on Newton's equation, until its residual is at most `wanted`.
     fn newton_direction(&self, round: &Round<'_>, sample: &Sample, wanted: f64) -> Vec<f64> {
         let stiffness = |(index, &dual): (usize, &f64)| {
@@ -387,9 +433,19 @@ impl Conic<'_> {
         };
         let mut residual: Vec<f64> = sample.gradient.iter().map(|g| -g).collect();
         let (mut solution, mut direction) = (vec![0.0; residual.len()], vec![0.0; residual.len()]);
-        let mut previous = f64::INFINITY;
-        for _ in 0..MAX_CONJUGATE_STEPS {
-            let scaled: Vec<f64> = residual.iter().zip(&jacobi).map(|(r, d)| r * d).collect();
+        let (mut previous, mut listed) = (f64::INFINITY, None);
+        let first_listed = if self.is_hard.get() { 0 } else { PATIENCE };
+        for step in 0..MAX_CONJUGATE_STEPS {
+            if step == first_listed
+                && let Some(rows) = self.binding_rows(round, sample)
+            {
+                self.is_hard.set(true);
+                (listed, previous) = (Woodbury::new(&jacobi, &rows), f64::INFINITY);
+            }
+            let scaled: Vec<f64> = match &listed {
+                Some(listed) => listed.solve(&residual),
+                None => residual.iter().zip(&jacobi).map(|(r, d)| r * d).collect(),
+            };
             let current = dot(&residual, &scaled);
             direction = moved(&scaled, current / previous, &direction);
             let image = hessian(&direction);

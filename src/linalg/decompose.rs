@@ -5,6 +5,7 @@ use nalgebra::{Complex, DMatrix, Scalar};
 
 use super::Failure;
 use super::dense::symmetric_eigen;
+use super::lu::Lu;
 use super::split::{ComplexMatrix, Split};
 use super::vector::power_of_two_near;
 
@@ -184,4 +185,27 @@ pub(crate) fn unitary_factor(matrix: &Split) -> Split {
         None => owned(view(&matrix.re).qr().compute_Q().as_ref()).into(),
         Some(_) => (&owned(view(&matrix.to_complex()).qr().compute_Q().as_ref())).into(),
     }
+}
+
+/// The R of the factors QR, with a row for each column or each row, whichever are fewer.
+pub(crate) fn triangular_factor(matrix: &DMatrix<f64>) -> DMatrix<f64> {
+    owned(view(matrix).qr().thin_R())
+}
+
+/// The z with det(M − zN) = 0, from the eigenvalues 1/(z − pole) of (M − pole N)⁻¹N. Of a few
+/// poles off the unit circle, the one that is farthest from being such a z serves.
+pub(crate) fn pencil_eigenvalues([m, n]: &[Split; 2]) -> Result<Vec<Complex<f64>>, Failure> {
+    let mut best: Option<(f64, Split)> = None;
+    for pole in [-1.37, 1.61, -2.93] {
+        let inverted = Lu::dense(m.clone().plus(-pole, n))?.solve(n, false);
+        if best.as_ref().is_none_or(|(_, best)| inverted.norm() < best.norm()) {
+            best = Some((pole, inverted));
+        }
+    }
+    let (pole, inverted) = best.unwrap_or_default();
+    Ok(eigenvalues(&inverted)?
+        .into_iter()
+        .map(|value| value.inv() + pole)
+        .filter(|z| z.is_finite())
+        .collect())
 }

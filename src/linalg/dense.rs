@@ -69,6 +69,15 @@ pub(crate) fn definite_inverse(matrix: &DMatrix<f64>) -> Result<DMatrix<f64>, Fa
     Ok(DMatrix::from_fn(matrix.nrows(), matrix.nrows(), |i, j| inverse[(i, j)]))
 }
 
+/// L⁻¹ for the Cholesky factor L, unless rounding shows the matrix not to be positive definite.
+pub(super) fn definite_factor_inverse(matrix: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let (order, factor) = (matrix.nrows(), Factor::Plain(matrix).view().llt(Side::Lower).ok()?);
+    let mut inverse = DMatrix::identity(order, order);
+    let view = MatMut::from_column_major_slice_mut(inverse.as_mut_slice(), order, order);
+    factor.L().solve_lower_triangular_in_place(view);
+    Some(inverse)
+}
+
 /// Solves with a positive definite matrix, unless rounding shows it not to be one.
 pub(crate) fn solve_definite(matrix: &DMatrix<f64>, right: &[f64]) -> Option<Vec<f64>> {
     let (factor, mut solution) =

@@ -72,7 +72,12 @@ impl Metric {
         diagonal: impl Into<Arc<[f64]>>,
         apply: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        Self(Form::Operator { diagonal: diagonal.into(), apply: Arc::new(apply), inverse: None, is_exact: false })
+        Self(Form::Operator {
+            diagonal: diagonal.into(),
+            apply: Arc::new(apply),
+            inverse: None,
+            is_exact: false,
+        })
     }
 
     pub(crate) fn preconditioned(
@@ -86,7 +91,10 @@ impl Metric {
     }
 
     /// Gives M⁻¹ itself, so that a solve without held variables needs no iteration.
-    pub(crate) fn inverted(self, inverse: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static) -> Self {
+    pub(crate) fn inverted(
+        self,
+        inverse: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
         let mut metric = self.preconditioned(inverse);
         if let Form::Operator { is_exact, .. } = &mut metric.0 {
             *is_exact = true;

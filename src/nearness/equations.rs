@@ -128,7 +128,12 @@ impl Equations {
 
     /// The same conditions in `dimension` other variables, without the curvature. `forward` takes a step
     /// in those to one in these, and `backward` adds its adjoint.
-    pub(crate) fn in_variables(self, dimension: usize, forward: Arc<Forward>, backward: Arc<Backward>) -> Self {
+    pub(crate) fn in_variables(
+        self,
+        dimension: usize,
+        forward: Arc<Forward>,
+        backward: Arc<Backward>,
+    ) -> Self {
         let own = self.dimension;
         let row = |row: &Vec<f64>| {
             let mut pulled = vec![0.0; dimension];
@@ -146,7 +151,8 @@ impl Equations {
             let derivative = Arc::new(move |v: &[f64]| derivative(&forward(v)));
             Semidefinite { derivative, adjoint: Arc::new(adjoint), ..block.clone() }
         };
-        let (rows, blocks) = (self.rows.iter().map(row).collect(), self.blocks.iter().map(block).collect());
+        let (rows, blocks) =
+            (self.rows.iter().map(row).collect(), self.blocks.iter().map(block).collect());
         Self { dimension, rows, blocks, curvature: None, curvature_terms: Vec::new(), ..self }
     }
 

@@ -98,8 +98,10 @@ impl<'a> LargestEntry<'a> {
     /// Each weight is the size that the problem gives a unit of that variable alone.
     pub fn new(problem: &'a dyn Problem) -> Self {
         let dimension = problem.dimension();
-        let metric = Some(problem.metric(&vec![0.0; dimension])).filter(|metric| metric.fits(dimension));
-        let weight = |index| metric.as_ref().map_or(f64::NAN, |metric| metric.diagonal_entry(index).sqrt());
+        let metric =
+            Some(problem.metric(&vec![0.0; dimension])).filter(|metric| metric.fits(dimension));
+        let weight =
+            |index| metric.as_ref().map_or(f64::NAN, |metric| metric.diagonal_entry(index).sqrt());
         let weights = (0..dimension).map(weight).collect();
         Self { problem, weights, limits: problem.bounds(), bound: None, origin: OnceLock::new() }
     }
@@ -109,7 +111,13 @@ impl<'a> LargestEntry<'a> {
         Self { weights: weights.into(), origin: OnceLock::new(), ..self }
     }
 
-    /// Adds a proved lower bound in this size.
+    /// A lower bound in this size that you have proved. The problem's own is converted in any case, if its
+    /// size is the norm of a diagonal metric.
+    pub fn proved_bound(self, bound: f64) -> Self {
+        self.bounded_by(Box::new(move |_| Ok(bound)))
+    }
+
+    /// The same for one that takes work.
     pub(crate) fn bounded_by(self, bound: Bound<'a>) -> Self {
         Self { bound: Some(bound), ..self }
     }
@@ -143,7 +151,8 @@ impl<'a> LargestEntry<'a> {
 
     /// The variables for the half-width t, and places from −1 to 1.
     fn variables(&self, t: f64, places: impl Iterator<Item = f64>) -> Vec<f64> {
-        let counted = places.enumerate().map(|(index, place)| (place - self.sign(index)) * self.unit());
+        let counted =
+            places.enumerate().map(|(index, place)| (place - self.sign(index)) * self.unit());
         [t].into_iter().chain(counted).collect()
     }
 
@@ -180,13 +189,19 @@ impl Problem for LargestEntry<'_> {
         let dimension = self.problem.dimension();
         self.problem.prepare(workspace)?;
         super::validate(self.problem)?;
-        if self.weights.len() != dimension || !self.weights.iter().all(|w| w.is_normal() && *w > 0.0) {
-            return Err(Error::InvalidProblem("the largest entry needs one positive weight for each variable".into()));
+        if self.weights.len() != dimension
+            || !self.weights.iter().all(|w| w.is_normal() && *w > 0.0)
+        {
+            return Err(Error::InvalidProblem(
+                "the largest entry needs one positive weight for each variable".into(),
+            ));
         }
         let (mut gradient, mut own) = (vec![0.0; dimension], Workspace::until(&workspace.stop));
         let value = self.problem.functional(&vec![0.0; dimension], &mut gradient, &mut own)?;
-        let slope: f64 = gradient.iter().zip(&self.weights).map(|(g, weight)| g.abs() / weight).sum();
-        let unit = Some(value.abs() / slope).filter(|t| t.is_normal()).map_or(1.0, power_of_two_near);
+        let slope: f64 =
+            gradient.iter().zip(&self.weights).map(|(g, weight)| g.abs() / weight).sum();
+        let unit =
+            Some(value.abs() / slope).filter(|t| t.is_normal()).map_or(1.0, power_of_two_near);
         let units = self.problem.units();
         if units.forced > NEGLIGIBLE * unit * units.size {
             return Err(Error::problem(
@@ -198,7 +213,12 @@ impl Problem for LargestEntry<'_> {
         Ok(())
     }
 
-    fn functional(&self, v: &[f64], gradient: &mut [f64], workspace: &mut Workspace) -> Result<f64, Error> {
+    fn functional(
+        &self,
+        v: &[f64],
+        gradient: &mut [f64],
+        workspace: &mut Workspace,
+    ) -> Result<f64, Error> {
         let (chart, mut own) = (self.chart(v), vec![0.0; v.len() - 1]);
         let value = self.problem.functional(&chart.x, &mut own, workspace)?;
         gradient.fill(0.0);
@@ -206,7 +226,12 @@ impl Problem for LargestEntry<'_> {
         Ok(value)
     }
 
-    fn extra_equations(&self, v: &[f64], equations: &mut Equations, workspace: &mut Workspace) -> Result<(), Error> {
+    fn extra_equations(
+        &self,
+        v: &[f64],
+        equations: &mut Equations,
+        workspace: &mut Workspace,
+    ) -> Result<(), Error> {
         let (chart, mut own) = (Arc::new(self.chart(v)), Equations::new(v.len() - 1));
         self.problem.extra_equations(&chart.x, &mut own, workspace)?;
         let shared = chart.clone();
@@ -220,7 +245,8 @@ impl Problem for LargestEntry<'_> {
 
     fn metric(&self, v: &[f64]) -> Metric {
         let t = if v[0] > 0.0 { v[0] / self.unit() } else { 1.0 };
-        let mut weights = vec![(PLACE_WEIGHT * t).powi(2).max(f64::MIN_POSITIVE) / v.len() as f64; v.len()];
+        let mut weights =
+            vec![(PLACE_WEIGHT * t).powi(2).max(f64::MIN_POSITIVE) / v.len() as f64; v.len()];
         weights[0] = 1.0;
         Metric::diagonal(weights)
     }
@@ -243,7 +269,11 @@ impl Problem for LargestEntry<'_> {
 
     /// Minima lie at or near corners. In turn: that of the problem's own start, a random one, and the
     /// best one with some entries turned over.
-    fn start(&self, request: &StartRequest<'_>, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
+    fn start(
+        &self,
+        request: &StartRequest<'_>,
+        workspace: &mut Workspace,
+    ) -> Result<Option<Vec<f64>>, Error> {
         let random = |key: usize| scrambled(request.seed.wrapping_add(key as u64));
         let (count, best) = (self.weights.len(), request.best.map(|best| self.chart(best).x));
         let mut leaning: Vec<f64> = (1..=count).map(random).collect();
@@ -252,7 +282,11 @@ impl Problem for LargestEntry<'_> {
                 let index = request.index / KINDS_OF_START;
                 let own = StartRequest { index, best: best.as_deref(), budget: None, ..*request };
                 let own = self.problem.start(&own, workspace)?.unwrap_or_default();
-                leaning.iter_mut().zip(own).filter(|(_, own)| *own != 0.0).for_each(|(sign, own)| *sign = own);
+                leaning
+                    .iter_mut()
+                    .zip(own)
+                    .filter(|(_, own)| *own != 0.0)
+                    .for_each(|(sign, own)| *sign = own);
             }
             (2, Some(best)) => {
                 let kept = 0.5 + 0.4 * random(count + 1);
@@ -261,15 +295,23 @@ impl Problem for LargestEntry<'_> {
             _ => {}
         }
         workspace.set_start_kind(request.index % KINDS_OF_START);
-        let usual = request.best.map_or_else(|| self.unit() * 4f64.powf(random(0)), |best| START_SHARE * best[0]);
-        Ok(Some(self.variables(request.budget.unwrap_or(usual), leaning.into_iter().map(f64::signum))))
+        let usual = request
+            .best
+            .map_or_else(|| self.unit() * 4f64.powf(random(0)), |best| START_SHARE * best[0]);
+        Ok(Some(
+            self.variables(request.budget.unwrap_or(usual), leaning.into_iter().map(f64::signum)),
+        ))
     }
 
     fn search_budget(&self) -> Budget {
         let own = self.problem.search_budget();
         // With few entries there are few corners.
         let factor = SEARCH_FACTOR.min(self.weights.len() as u64 / 2).max(1);
-        let evaluations = if own.evaluations > 1000 { own.evaluations.saturating_mul(factor) } else { own.evaluations };
+        let evaluations = if own.evaluations > 1000 {
+            own.evaluations.saturating_mul(factor)
+        } else {
+            own.evaluations
+        };
         Budget { evaluations, led_by_start: false, ..own.rotation(KINDS_OF_START * own.rotation) }
     }
 
@@ -278,12 +320,23 @@ impl Problem for LargestEntry<'_> {
         match pass {
             Pass::Quick => {
                 let Presolved { bound, candidate, .. } = self.problem.presolve(pass, workspace)?;
-                let size = if bound.size.is_finite() { circumradius.map_or(0.0, |r| bound.size / r) } else { bound.size };
-                let own = self.bound.as_ref().filter(|_| size.is_finite()).map_or(Ok(0.0), |bound| bound(workspace))?;
+                let size = if bound.size.is_finite() {
+                    circumradius.map_or(0.0, |r| bound.size / r)
+                } else {
+                    bound.size
+                };
+                let own = self
+                    .bound
+                    .as_ref()
+                    .filter(|_| size.is_finite())
+                    .map_or(Ok(0.0), |bound| bound(workspace))?;
                 let candidate = candidate.and_then(|known| {
                     Some(Candidate { x: self.variables_of(&known.x)?, stationarity: None, ..known })
                 });
-                Ok(Presolved::new().lower_bound(size, bound.kind).lower_bound(own, BoundKind::Proved).candidate(candidate))
+                Ok(Presolved::new()
+                    .lower_bound(size, bound.kind)
+                    .lower_bound(own, BoundKind::Proved)
+                    .candidate(candidate))
             }
             Pass::Within { budget, .. } => {
                 let budget = circumradius.map_or(f64::INFINITY, |radius| radius * budget);

@@ -4,6 +4,7 @@ mod bounds;
 mod check;
 mod equations;
 mod error;
+pub(crate) mod hermitian;
 mod largest;
 mod minimum;
 mod presolve;

@@ -98,7 +98,7 @@ impl AddAssign for Work {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Solution {
-    format_version: FormatVersion,
+    pub(crate) format_version: FormatVersion,
     /// The functional at the input: for the distance to ambiguity, λₖ₊₁ − λₖ. It is missing only
     /// where the run was stopped during the first eigensolve.
     pub gap: Option<f64>,

@@ -84,6 +84,8 @@ pub struct MatrixOptions {
     pub entry_weights: Option<Matrix>,
     pub input: Option<Matrix>,
     pub output: Option<Matrix>,
+    pub feedthrough: Option<Matrix>,
+    pub data: Option<Matrix>,
     pub nonnegative: bool,
     pub at_least: Option<Limit>,
     pub at_most: Option<Limit>,
@@ -108,17 +110,11 @@ impl MatrixOptions {
 
     /// The distance of [A B] to uncontrollability. Changes are complex by default.
     pub fn uncontrollability(&self, a: &Matrix, b: &Matrix) -> Result<Nearness, MatrixError> {
-        let (order, columns) = a.shape();
-        if order != columns {
-            return Err(MatrixError::NotSquare { rows: order, columns });
-        }
-        MatrixError::require_shape("B", b.shape(), (order, b.shape().1.max(1)))?;
-        let entries = a.nonzeros().chain(b.nonzeros().map(|(i, j, value)| (i, order + j, value)));
-        let mut pair = Matrix::from_entries((order, order + b.shape().1), entries.collect());
-        if let (false, Ok(dense)) = (a.is_sparse(), pair.split()) {
-            pair = Matrix::from_split(dense);
-        }
-        Nearness::new(pair, self.build(Some(Changes::Complex))?, Uncontrollable::new())
+        Nearness::new(
+            pair(a, b, false)?,
+            self.build(Some(Changes::Complex))?,
+            Uncontrollable::new(),
+        )
     }
 
     /// The nearest stable matrix. A real matrix stays real.
@@ -145,7 +141,7 @@ impl MatrixOptions {
         )
     }
 
-    fn build(&self, default: Option<Changes>) -> Result<Structure, MatrixError> {
+    pub(super) fn build(&self, default: Option<Changes>) -> Result<Structure, MatrixError> {
         let mut structure = match &self.structure {
             None => Structure::all(),
             Some(Ties::Symmetric) => Structure::symmetric(),
@@ -157,6 +153,8 @@ impl MatrixOptions {
         structure = self.mask.iter().fold(structure, Structure::mask);
         structure = self.fixed.iter().fold(structure, Structure::fixed);
         structure = self.entry_weights.iter().fold(structure, Structure::entry_weights);
+        structure = self.feedthrough.iter().fold(structure, Structure::feedthrough);
+        structure = self.data.iter().fold(structure, Structure::data);
         if self.pattern {
             structure = structure.pattern();
         }
@@ -174,4 +172,22 @@ impl MatrixOptions {
             _ => Err(MatrixError::unsuited("a change BΔC needs both its input B and its output C")),
         }
     }
+}
+
+/// [A B], or for the dual A above C.
+pub(super) fn pair(a: &Matrix, other: &Matrix, is_dual: bool) -> Result<Matrix, MatrixError> {
+    let ((order, columns), (height, width)) = (a.shape(), other.shape());
+    if order != columns {
+        return Err(MatrixError::NotSquare { rows: order, columns });
+    }
+    let (name, wanted, (down, across)) = if is_dual {
+        ("C", (height.max(1), order), (order, 0))
+    } else {
+        ("B", (order, width.max(1)), (0, order))
+    };
+    MatrixError::require_shape(name, other.shape(), wanted)?;
+    let entries =
+        a.nonzeros().chain(other.nonzeros().map(|(i, j, value)| (down + i, across + j, value)));
+    let pair = Matrix::from_entries((down + height, across + width), entries.collect());
+    Ok(if a.is_sparse() { pair } else { pair.split().map_or(pair, Matrix::from_split) })
 }

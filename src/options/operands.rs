@@ -7,10 +7,14 @@ use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
 use super::labels::{Alignment, align, only_count};
 use super::matrices::stored;
+use super::system::SystemFile;
 use crate::io::{Error, ErrorKind, MatrixReader, quote, terminal_safe};
 use crate::spectral::Matrix;
+use crate::systems::{System, Time};
 
 const SIDES: [&str; 2] = ["rows", "columns"];
+/// What a system's file may call its angular frequencies.
+const FREQUENCIES: [&str; 3] = ["frequencies", "omega", "w"];
 
 /// A matrix as a user gives it.
 #[derive(Debug, Clone)]
@@ -20,6 +24,9 @@ pub enum Operand {
     File(PathBuf),
     /// A matrix, with the labels of its rows and of its columns. A side without labels is empty.
     Matrix(Matrix, [Vec<String>; 2]),
+    /// A system with the labels of its states, or none. Each role takes its own matrix, as it does from
+    /// a file that holds a system.
+    System(System, Vec<String>),
 }
 
 /// How a further matrix lies against the problem's matrix A.
@@ -36,6 +43,14 @@ pub enum Role {
     Entries,
     /// Likewise, but a missing or infinite cell is no limit.
     Limits,
+    /// The C of A above C. It has the columns of A.
+    Below,
+    /// The D of a loop through B and C. Add it after those.
+    Feedthrough,
+    /// Columns with an entry for each row of A.
+    Snapshots,
+    /// A list of numbers.
+    Frequencies,
 }
 
 /// Brings the matrices of a problem into one order.
@@ -62,6 +77,7 @@ pub struct Operands {
     own: Frame,
     change: Frame,
     notes: Vec<String>,
+    time: Option<Time>,
 }
 
 /// The rows and the columns that a matrix has to fit.
@@ -81,6 +97,15 @@ struct Side {
     order: Vec<usize>,
     /// A frame's labels are meant, so others are an error. A file's may be its writer's defaults.
     is_strict: bool,
+}
+
+impl Side {
+    fn append(&mut self, further: Self) {
+        if self.labels.len() == self.length && !only_count(&further.labels) {
+            self.labels.extend(further.labels);
+        }
+        self.length += further.length;
+    }
 }
 
 impl Operands {
@@ -107,7 +132,70 @@ impl Operands {
         }
         let matrix = mirrored(matrix, &reader, &mut notes)?;
         let own = Frame { sides, is_square };
-        Ok(Self { reader, matrix, change: own.clone(), own, notes })
+        Ok(Self { reader, matrix, change: own.clone(), own, notes, time: None })
+    }
+
+    /// As [`new`](Self::new), but a file that holds a system gives its A.
+    pub(super) fn of_system(operand: Operand, reader: MatrixReader) -> Result<Self, Error> {
+        let file = if let Operand::File(path) = &operand { SystemFile::open(path) } else { None };
+        let (mut notes, mut first, mut sample_time) = (Vec::new(), operand, None);
+        if let Some(file) = file {
+            let reading = file.state_matrix(&reader)?;
+            (notes, sample_time) = (reading.notes().to_vec(), Some(file.sample_time()?));
+            first = Operand::Matrix(reading.into_value(), Default::default());
+        } else if let Operand::System(system, _) = &first {
+            sample_time = Some(system.sample_time());
+        }
+        let mut operands = Self::new(first, reader)?;
+        operands.notes.extend(notes);
+        Ok(Self { time: sample_time.map(Time::of_sample_time), ..operands })
+    }
+
+    /// That of the system which the problem's matrix came from.
+    pub(super) fn time(&self) -> Option<Time> {
+        self.time
+    }
+
+    /// Those of the first rows and columns of the change.
+    pub(super) fn change_labels(&self) -> [Vec<String>; 2] {
+        match self.change.is_square {
+            true => shared(&self.change.sides, false).map(<[String]>::to_vec),
+            false => self.change.sides.each_ref().map(|side| side.labels.clone()),
+        }
+    }
+
+    /// A system's own matrix for this role. Any other operand stays as it is.
+    fn part_of(&self, role: Role, operand: Operand) -> Result<Operand, Error> {
+        let (order, [inputs, outputs]) =
+            (self.own.sides[0].length, self.change.sides.each_ref().map(|side| side.length));
+        let part = match (&operand, role) {
+            (_, Role::Entries | Role::Limits | Role::Snapshots) | (Operand::Matrix(..), _) => None,
+            (Operand::System(system, _), Role::Beside | Role::Input) => Some(system.b().clone()),
+            (Operand::System(system, _), Role::Below | Role::Output) => Some(system.c().clone()),
+            (Operand::System(system, _), Role::Feedthrough) => Some(system.d().clone()),
+            (Operand::System(..), Role::Frequencies) => None,
+            (Operand::File(path), _) => SystemFile::open(path)
+                .map(|file| match role {
+                    Role::Beside | Role::Input => file.side('B', order),
+                    Role::Feedthrough => file.feedthrough((outputs, inputs)),
+                    Role::Frequencies => file.any_of(&FREQUENCIES).unwrap_or_else(|| {
+                        let error = Error::new(
+                            ErrorKind::Usage,
+                            "the system has no variable named frequencies",
+                        );
+                        Err(error.advise("name one after the path, as in FILE:NAME"))
+                    }),
+                    _ => file.side('C', order),
+                })
+                .transpose()?,
+        };
+        if part.is_none() && matches!(operand, Operand::System(..)) {
+            return Err(Error::new(
+                ErrorKind::Usage,
+                "a system stands only for its own A, B, C or D",
+            ));
+        }
+        Ok(part.map_or(operand, |part| Operand::Matrix(part, Default::default())))
     }
 
     /// The problem's matrix.
@@ -145,9 +233,15 @@ impl Operands {
         operand: Operand,
         adjust: impl FnOnce(MatrixReader) -> MatrixReader,
     ) -> Result<Matrix, Error> {
+        let operand = self.part_of(role, operand)?;
         let is_entrywise = matches!(role, Role::Entries | Role::Limits);
         let frame = if is_entrywise { &self.change } else { &self.own };
-        let binds = [role != Role::Output, role == Role::Output || is_entrywise];
+        let binds = match role {
+            Role::Beside | Role::Input | Role::Snapshots => [true, false],
+            Role::Output | Role::Below => [false, true],
+            Role::Entries | Role::Limits => [true, true],
+            Role::Feedthrough | Role::Frequencies => [false, false],
+        };
         let [rows, columns] = [0, 1].map(|at| binds[at].then_some(frame.sides[at].length));
         let is_square = is_entrywise && frame.is_square;
         let reader = adjust(
@@ -204,16 +298,11 @@ impl Operands {
     fn reshape_change(&mut self, role: Role, [rows, columns]: [Side; 2]) {
         let [change_rows, change_columns] = &mut self.change.sides;
         match role {
-            Role::Entries | Role::Limits => return,
             Role::Input => *change_rows = Side { is_strict: false, ..columns },
             Role::Output => *change_columns = Side { is_strict: false, ..rows },
-            Role::Beside => {
-                let is_whole = change_columns.labels.len() == change_columns.length;
-                if is_whole && !only_count(&columns.labels) {
-                    change_columns.labels.extend(columns.labels);
-                }
-                change_columns.length += columns.length;
-            }
+            Role::Beside => change_columns.append(columns),
+            Role::Below => change_rows.append(rows),
+            _ => return,
         }
         self.change.is_square = false;
     }
@@ -226,6 +315,7 @@ fn load(
 ) -> Result<(Matrix, [Side; 2]), Error> {
     let (matrix, [left, top], is_strict) = match operand {
         Operand::Matrix(matrix, labels) => (matrix, labels, true),
+        Operand::System(system, states) => (system.a().clone(), [states.clone(), states], true),
         Operand::File(path) => {
             let reading = reader.read_as_written(&path)?;
             notes.extend_from_slice(reading.notes());

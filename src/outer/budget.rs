@@ -22,7 +22,11 @@ const IN_BALL: f64 = 1e-13;
 
 /// Follows the flow from `start`, or from the input, until it rests within `radius`. Returns whether
 /// it had the steps for that.
-pub(crate) fn spend(inner: &mut Inner<'_>, start: Option<Vec<f64>>, radius: f64) -> Result<bool, Error> {
+pub(crate) fn spend(
+    inner: &mut Inner<'_>,
+    start: Option<Vec<f64>>,
+    radius: f64,
+) -> Result<bool, Error> {
     let first = Some(enter(inner, start)?).filter(|first| first.is_normal()).unwrap_or(radius);
     // While F is positive the ball grows as for a distance, since the root may lie inside it.
     if !inner.is_on_root() && find_root(inner, first, radius)?.0 == Arrival::NearRoot {
@@ -49,7 +53,8 @@ fn falls_below_zero(inner: &mut Inner<'_>, radius: f64) -> Result<bool, Error> {
     if point.functional < zero {
         return Ok(true);
     }
-    let downhill = point.gradient.iter().enumerate().map(|(at, g)| g / point.metric.diagonal_entry(at));
+    let downhill =
+        point.gradient.iter().enumerate().map(|(at, g)| g / point.metric.diagonal_entry(at));
     let length = PROBE * radius / point.metric.dual_square(&point.gradient).sqrt();
     let mut probe = moved(&point.x, -length, &downhill.collect::<Vec<_>>());
     inner.flow.bounds.clip(&mut probe);
@@ -58,7 +63,9 @@ fn falls_below_zero(inner: &mut Inner<'_>, radius: f64) -> Result<bool, Error> {
 
 /// Minimizes an F of either sign.
 fn descend(inner: &mut Inner<'_>, radius: f64) -> Result<Rest, Error> {
-    let depth = |inner: &Inner<'_>| DEPTH * radius * inner.point.metric.dual_square(&inner.point.gradient).sqrt();
+    let depth = |inner: &Inner<'_>| {
+        DEPTH * radius * inner.point.metric.dual_square(&inner.point.gradient).sqrt()
+    };
     let mut rest = Rest::Positive;
     for _ in 0..MAX_LEVELS {
         let height = depth(inner);
@@ -67,7 +74,8 @@ fn descend(inner: &mut Inner<'_>, radius: f64) -> Result<Rest, Error> {
         }
         inner.lower_level(height)?;
         rest = inner.minimize(radius)?;
-        let has_faded = depth(inner) < FADED * height && height > (inner.point.functional + inner.flow.level).abs();
+        let has_faded = depth(inner) < FADED * height
+            && height > (inner.point.functional + inner.flow.level).abs();
         if rest == Rest::OutOfSteps || (rest == Rest::Positive && !has_faded) {
             break;
         }

@@ -85,7 +85,8 @@ impl RestRule {
         if now.residual <= tolerance && ends_inside {
             return Some(Rest::Root);
         }
-        let needed = (RESIDUAL_FACTOR * self.way_left(now).sqrt()).min(LOOSEST_RESIDUAL).max(tolerance);
+        let needed =
+            (RESIDUAL_FACTOR * self.way_left(now).sqrt()).min(LOOSEST_RESIDUAL).max(tolerance);
         (now.residual <= needed || self.has_stagnated(now)).then_some(Rest::Positive)
     }
 

@@ -2,6 +2,7 @@
 
 mod ambiguity;
 mod nearness;
+mod passivity;
 mod repair;
 mod square;
 
@@ -9,5 +10,6 @@ pub use crate::structures::{Changes, MatrixError};
 pub use ambiguity::{Ambiguity, AmbiguityError, Fault, Laplacian, Norm, Verdict};
 pub(crate) use ambiguity::{LowSpectrum, Operator};
 pub use nearness::Nearness;
+pub use passivity::{Passive, Passivity, Peak, Ports};
 pub use repair::Covariance;
 pub use square::{Instability, Singularity};

@@ -76,6 +76,14 @@ impl Covariance {
         Self { relative, ..self }
     }
 
+    pub(crate) fn is_correlation(self) -> bool {
+        self.diagonal == Diagonal::Ones
+    }
+
+    pub(crate) fn least_eigenvalue(self) -> f64 {
+        self.floor
+    }
+
     fn admit(self, order: usize) -> Result<(), MatrixError> {
         let fault = match (self.diagonal, self.rank) {
             (Diagonal::Ones, _) if !(0.0..=1.0).contains(&self.floor) => {

@@ -7,20 +7,6 @@ function clusterColour(label) {
   return PALETTE[label] ?? `hsl(${30 + ((label * 111.2) % 290)} 55% ${40 + (label % 3) * 12}%)`;
 }
 
-function figure(value) {
-  if (value === null || value === undefined) return "none";
-  if (value === 0) return "0";
-  const plain = Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6;
-  return plain ? String(Number(value.toPrecision(4))) : Number(value.toPrecision(3)).toExponential();
-}
-
-function shape(svg, tag, attributes, text = "") {
-  const node = document.createElementNS(svg.namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.textContent = text;
-  return svg.appendChild(node);
-}
-
 // Clears a chart and draws its axes: a column for each label, and values from 0 to `largest`.
 function axes(svg, labels, largest, title, marked) {
   svg.replaceChildren();

@@ -1,12 +1,14 @@
 //! A result as one HTML page that needs no other file and no network.
 
 mod layout;
+mod matrix;
 mod page;
 mod projection;
 mod scene;
 
 use nalgebra::DMatrix;
 
+pub use self::matrix::MatrixReport;
 use self::page::{Judged, Page};
 use crate::clustering::{
     Clarity, Fragility, Nominee, Recommendation, Recommender, Selection, Selector,

@@ -12,14 +12,9 @@ const STATUSES = {
   infeasible: "no change can do it",
 };
 
-const byId = (id) => document.getElementById(id);
 const { best_k: bestK, spectrum, candidates, views, scene } = JSON.parse(byId("data").textContent);
 let picked = Math.max(0, candidates.findIndex((candidate) => candidate.k === bestK));
 let spots = [];
-
-function add(parent, tag, text = "", className = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
-}
 
 function addRow(table, cells) {
   const row = add(table.tBodies[0], "tr");

@@ -86,12 +86,12 @@ impl Page<'_> {
             version = env!("CARGO_PKG_VERSION"),
             data = self.data(),
             style = include_str!("page.css"),
+            shapes = include_str!("shapes.js"),
             charts = include_str!("charts.js"),
             script = include_str!("page.js"),
         )
     }
 
-    /// JSON that is safe inside a script element: with no `<`, nothing in it can open a tag.
     fn data(&self) -> String {
         let scene = Scene::new(self);
         let views: Vec<_> = self.candidates.iter().map(|candidate| scene.view(candidate)).collect();
@@ -102,10 +102,15 @@ impl Page<'_> {
             "views": views,
             "scene": scene,
         });
-        data.to_string().replace('<', "\\u003c")
+        embedded(&data)
     }
 }
 
-fn escaped(text: &str) -> String {
+/// JSON that is safe inside a script element: with no `<`, nothing in it can open a tag.
+pub(super) fn embedded(data: &serde_json::Value) -> String {
+    data.to_string().replace('<', "\\u003c")
+}
+
+pub(super) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -78,7 +78,10 @@ fn run<'a>(job: Job<'a>, record: &mut Record<'a>, workspace: &mut Workspace) -> 
     workspace.check_stop()
 }
 
-pub(super) fn evaluate_input<'a>(job: Job<'a>, workspace: &mut Workspace) -> Result<Origin<'a>, Error> {
+pub(super) fn evaluate_input<'a>(
+    job: Job<'a>,
+    workspace: &mut Workspace,
+) -> Result<Origin<'a>, Error> {
     let Job { solver, problem, .. } = job;
     problem.prepare(workspace)?;
     validate(problem)?;

@@ -86,7 +86,9 @@ impl Witness {
                 residual,
                 rounding,
                 certificate,
-                stationarity, is_conclusive, ..Self::default()
+                stationarity,
+                is_conclusive,
+                ..Self::default()
             }
         }))
     }

@@ -141,6 +141,18 @@ impl Matrix {
         Self::from_sparse(Sparse::new(Arc::new(pattern), entries.into_iter()), None)
     }
 
+    /// Without any factors.
+    pub(crate) fn transposed(&self) -> Self {
+        let (rows, columns) = self.shape();
+        match &*self.0 {
+            Storage::Dense(dense) => Self::from_split(dense.transpose()),
+            Storage::Sparse(..) => Self::from_entries(
+                (columns, rows),
+                self.nonzeros().map(|(i, j, x)| (j, i, x)).collect(),
+            ),
+        }
+    }
+
     /// Column by column, and without any factors.
     pub(crate) fn nonzeros(&self) -> impl Iterator<Item = (usize, usize, Complex<f64>)> + '_ {
         let entries: Box<dyn Iterator<Item = _>> = match &*self.0 {
@@ -215,7 +227,9 @@ impl Matrix {
             return self.nonzeros().map(|(i, j, entry)| u[i] * entry.l1_norm() * v[j]).sum();
         };
         let columns = dense.parts().flat_map(|part| part.as_slice().chunks(u.len()).zip(&v));
-        columns.map(|(column, v)| v * column.iter().zip(&u).map(|(x, u)| x.abs() * u).sum::<f64>()).sum()
+        columns
+            .map(|(column, v)| v * column.iter().zip(&u).map(|(x, u)| x.abs() * u).sum::<f64>())
+            .sum()
     }
 
     pub(crate) fn require_square(&self) -> Result<usize, Error> {

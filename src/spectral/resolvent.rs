@@ -31,7 +31,10 @@ impl Resolvent {
     pub fn of_pencil(matrix: &Matrix, z: Complex<f64>, states: usize) -> Result<Self, Error> {
         let (sparse, factors) = match &*matrix.0 {
             Storage::Dense(dense) => {
-                return Ok(Self { lu: Lu::dense(dense.clone().shifted_in(states, z))?, update: None });
+                return Ok(Self {
+                    lu: Lu::dense(dense.clone().shifted_in(states, z))?,
+                    update: None,
+                });
             }
             Storage::Sparse(sparse, factors) => (sparse, factors),
         };

@@ -17,7 +17,11 @@ const LEAST_SPAN: f64 = 1e-12;
 const RANGE: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
 impl Structure {
-    pub(super) fn size_by_data(&self, entries: &Entries, snapshots: &Matrix) -> Result<Size, MatrixError> {
+    pub(super) fn size_by_data(
+        &self,
+        entries: &Entries,
+        snapshots: &Matrix,
+    ) -> Result<Size, MatrixError> {
         if self.weights.is_some() || self.through.is_some() {
             return Err(MatrixError::unsuited(
                 "snapshots set the size of a change, so they take no entry weights and no B and C",

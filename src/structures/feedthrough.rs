@@ -17,7 +17,8 @@ pub(super) fn opened(
 ) -> Result<(Matrix, [Split; 2]), MatrixError> {
     let (order, outputs) = (b.rows(), c.columns());
     MatrixError::require_shape("the feedthrough D", d.shape(), (outputs, b.columns()))?;
-    let dense = |matrix: &Matrix| matrix.split().map_err(|cause| MatrixError::unsuited(cause.to_string()));
+    let dense =
+        |matrix: &Matrix| matrix.split().map_err(|cause| MatrixError::unsuited(cause.to_string()));
     let (a, d, one) = (dense(a)?, dense(d)?, Split::identity(outputs));
     if !d.is_finite() || d.largest() > 1e100 {
         return Err(MatrixError::unsuited("the entries of D must be finite, and 1e100 at most"));
@@ -32,8 +33,10 @@ pub(super) fn opened(
 
 /// The Schur complement that keeps these rows and columns. `None` where the rest is singular.
 pub(crate) fn complement(matrix: &Split, kept: &[usize]) -> Result<Option<Split>, Error> {
-    let rest: Vec<usize> = (0..matrix.rows()).filter(|at| kept.binary_search(at).is_err()).collect();
-    let block = |rows: &[usize], columns: &[usize]| matrix.select_columns(columns).select_rows(rows);
+    let rest: Vec<usize> =
+        (0..matrix.rows()).filter(|at| kept.binary_search(at).is_err()).collect();
+    let block =
+        |rows: &[usize], columns: &[usize]| matrix.select_columns(columns).select_rows(rows);
     let pivot = Lu::dense(block(&rest, &rest))?;
     let passed = block(kept, &rest).times(&pivot.solve(&block(&rest, kept), false));
     Ok((!pivot.is_singular).then(|| block(kept, kept).plus(-1.0, &passed)))

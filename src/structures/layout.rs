@@ -82,7 +82,9 @@ impl Layout {
             .transpose()?;
         if let Some(feedthrough) = &structure.feedthrough {
             let sides = through.filter(|_| needs.takes_feedthrough).ok_or_else(|| {
-                MatrixError::unsuited("a feedthrough D needs B and C, and serves the distance to instability alone")
+                MatrixError::unsuited(
+                    "a feedthrough D needs B and C, and serves the distance to instability alone",
+                )
             })?;
             let (pencil, sides) = opened(&input, sides, feedthrough)?;
             (input, through) = (pencil, Some(sides));
@@ -144,12 +146,19 @@ impl Layout {
         let (seen, scale) =
             seen_matrix(&evened, through.is_none().then_some(&entries), blocks.as_deref(), needs)?;
         size.slope.iter_mut().for_each(|slope| *slope /= scale);
-        let mut bounds = structure.bounds(listed.as_ref().unwrap_or(&entries), [&core, &base], scale);
+        let mut bounds =
+            structure.bounds(listed.as_ref().unwrap_or(&entries), [&core, &base], scale);
         let units = units.map(|units| (units.clone(), units.variable_factors(&entries)));
         if let Some((_, factors)) = &units {
-            let slope = size.slope.iter().zip(factors).map(|(slope, factor)| slope / factor).collect();
-            size = Size { slope, ..Structure { weights: weights.clone(), ..Structure::all() }.size(&entries)? };
-            let moved = |side: &[f64]| side.iter().zip(factors).map(|(x, factor)| x * factor).collect::<Vec<_>>();
+            let slope =
+                size.slope.iter().zip(factors).map(|(slope, factor)| slope / factor).collect();
+            size = Size {
+                slope,
+                ..Structure { weights: weights.clone(), ..Structure::all() }.size(&entries)?
+            };
+            let moved = |side: &[f64]| {
+                side.iter().zip(factors).map(|(x, factor)| x * factor).collect::<Vec<_>>()
+            };
             bounds = Bounds::none().at_least(moved(bounds.lower())).at_most(moved(bounds.upper()));
         }
         let is_entrywise = !structure.ties_entries()
@@ -236,7 +245,8 @@ impl Layout {
                     "a survey's directions do not fit the matrix".into(),
                 ));
             }
-            let factors = Factors::new((rows, columns), (self.reach.is_complex(), *width), [&left, &right])?;
+            let factors =
+                Factors::new((rows, columns), (self.reach.is_complex(), *width), [&left, &right])?;
             cell.get_or_init(|| factors);
         }
         Ok(())

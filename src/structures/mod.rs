@@ -24,11 +24,11 @@ use serde::{Deserialize, Serialize};
 
 pub use error::MatrixError;
 pub(crate) use error::{cell_name, number_name};
+pub(crate) use feedthrough::{closed_loop, complement};
 pub(crate) use layout::{Layout, Needs};
 pub use limits::Limit;
 pub use reach::Reach;
 pub(crate) use reach::Side;
-pub(crate) use feedthrough::{closed_loop, complement};
 
 use crate::spectral::Matrix;
 

@@ -96,7 +96,7 @@ impl Reach {
             is_nonnegative: false,
             cells: None,
             blocks: None,
- states: None,
+            states: None,
         }
     }
 
@@ -141,7 +141,7 @@ impl Reach {
             is_nonnegative: false,
             cells: through.is_none().then_some(cells),
             blocks: None,
- states: None,
+            states: None,
         }
     }
 

@@ -34,7 +34,13 @@ pub(crate) struct Size {
 impl Size {
     /// That of a norm, which is at least `least_weight` times the Frobenius norm.
     pub(super) fn of(metric: Metric, least_weight: f64) -> Self {
-        Self { hessian: metric.clone(), slope: Vec::new(), metric, has_free_variables: false, least_weight }
+        Self {
+            hessian: metric.clone(),
+            slope: Vec::new(),
+            metric,
+            has_free_variables: false,
+            least_weight,
+        }
     }
 
     /// The size of `x`, with the gradient of size²/2 written to `gradient`.
@@ -106,7 +112,7 @@ impl Structure {
                 .for_each(|(weight, _)| *weight = stand_in);
             metric = form(&weights);
         }
-        
+
         let least_weight = if least.is_finite() { least } else { 1.0 };
         Ok(Size { hessian, slope: Vec::new(), metric, has_free_variables, least_weight })
     }

@@ -43,7 +43,8 @@ impl StateUnits {
         let observations = std::sync::Arc::new(observations);
         let exponents = fit(observations.clone(), count);
         let [weights_after, entries_after] = ranges(&observations, &exponents);
-        let is_better = weights_after + entries_after + LEAST_GAIN <= weights_before + entries_before
+        let is_better = weights_after + entries_after + LEAST_GAIN
+            <= weights_before + entries_before
             && weights_after <= weights_before;
         is_better.then(|| Self(exponents.into_iter().map(f64::exp2).collect()))
     }
@@ -68,19 +69,22 @@ impl StateUnits {
     /// For variables that change one entry each.
     pub(super) fn variable_factors(&self, entries: &Entries) -> Vec<f64> {
         let mut factors = vec![1.0; entries.dimension];
-        entries.terms().for_each(|(_, term)| factors[term.variable as usize] = self.factor(term.cell()));
+        entries
+            .terms()
+            .for_each(|(_, term)| factors[term.variable as usize] = self.factor(term.cell()));
         factors
     }
 }
 
 /// Whole exponents. The unknowns end with the mean of each kind.
 fn fit(observations: std::sync::Arc<Vec<Observation>>, count: usize) -> Vec<f64> {
-    let spread = move |Observation { cell: (i, j), kind, .. }: &Observation, value: f64, out: &mut [f64]| {
-        let value = value * [1.0, ENTRY_SHARE][*kind];
-        out[*i] += value;
-        out[*j] -= value;
-        out[count + kind] -= value;
-    };
+    let spread =
+        move |Observation { cell: (i, j), kind, .. }: &Observation, value: f64, out: &mut [f64]| {
+            let value = value * [1.0, ENTRY_SHARE][*kind];
+            out[*i] += value;
+            out[*j] -= value;
+            out[count + kind] -= value;
+        };
     let (mut right, mut diagonal) = (vec![0.0; count + 2], vec![RIDGE; count + 2]);
     for observation @ Observation { cell: (i, j), logarithm, kind } in observations.iter() {
         spread(observation, -logarithm, &mut right);
@@ -102,8 +106,11 @@ fn fit(observations: std::sync::Arc<Vec<Observation>>, count: usize) -> Vec<f64>
 fn ranges(observations: &[Observation], exponents: &[f64]) -> [f64; 2] {
     [0, 1].map(|kind| {
         let own = observations.iter().filter(|observation| observation.kind == kind);
-        let moved = own.map(|&Observation { cell: (i, j), logarithm, .. }| logarithm + exponents[i] - exponents[j]);
-        let (least, most) = moved.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), x| (a.min(x), b.max(x)));
+        let moved = own.map(|&Observation { cell: (i, j), logarithm, .. }| {
+            logarithm + exponents[i] - exponents[j]
+        });
+        let (least, most) =
+            moved.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), x| (a.min(x), b.max(x)));
         (most - least).max(0.0)
     })
 }

@@ -62,7 +62,7 @@ pub(crate) fn growth(matrix: &Split, time: Time, margin: f64) -> Result<f64, Err
 
 fn exponential(small: &Split) -> Split {
     let identity = Split::identity(small.rows());
-    (1..=TAYLOR_TERMS)
-        .rev()
-        .fold(identity.clone(), |sum, k| identity.clone().plus(1.0 / f64::from(k), &small.times(&sum)))
+    (1..=TAYLOR_TERMS).rev().fold(identity.clone(), |sum, k| {
+        identity.clone().plus(1.0 / f64::from(k), &small.times(&sum))
+    })
 }

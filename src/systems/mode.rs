@@ -21,7 +21,8 @@ pub(crate) struct Mode {
 impl Mode {
     /// With a kind of time, only the modes that are not stable in it count, and z moves to the nearest.
     pub fn at(pair: &Split, mut z: Complex<f64>, unstable: Option<Time>) -> Result<Self, Error> {
-        let reached = unstable.filter(|time| time.depth(z) >= -ON_BOUNDARY * f64::from(*time == Time::Discrete));
+        let reached = unstable
+            .filter(|time| time.depth(z) >= -ON_BOUNDARY * f64::from(*time == Time::Discrete));
         reached.inspect(|time| z = time.point(time.frequency(z)));
         let outward = reached.map(|time| Boundary::from(time).outward(z));
         Ok(Self { z, outward, found: singular(&pair.clone().shifted(z), true)? })
@@ -70,13 +71,17 @@ impl Mode {
         let step = along(Vector2::new(angle.cos(), angle.sin()))
             + along(Vector2::new(-angle.sin(), angle.cos()));
         let step = Complex::new(step.x, if slope.y == 0.0 { 0.0 } else { step.y });
-        let Some(outward) = self.outward.filter(|outward| self.held().is_some() || (step * outward.conj()).re < 0.0)
+        let Some(outward) = self
+            .outward
+            .filter(|outward| self.held().is_some() || (step * outward.conj()).re < 0.0)
         else {
             return (step, 0.5 * slope.norm());
         };
-        let (normal, tangent) = (Vector2::new(outward.re, outward.im), Vector2::new(-outward.im, outward.re));
+        let (normal, tangent) =
+            (Vector2::new(outward.re, outward.im), Vector2::new(-outward.im, outward.re));
         let bend = if unstable == Some(Time::Discrete) { slope.dot(&normal) } else { 0.0 };
-        let length = -slope.dot(&tangent) / ((hessian * tangent).dot(&tangent) - bend).abs().max(1e-12);
+        let length =
+            -slope.dot(&tangent) / ((hessian * tangent).dot(&tangent) - bend).abs().max(1e-12);
         (Complex::<f64>::I * outward * length, 0.5 * slope.dot(&tangent).abs())
     }
 

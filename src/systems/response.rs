@@ -64,7 +64,8 @@ impl Response {
         }
         let entries = matrix.absolute_form(&self.left, &self.right);
         let product = |i: usize| (self.left.get(i, 0) * self.right.get(i, 0)).norm();
-        let shift = z.norm() * (0..self.states.unwrap_or(self.left.rows())).map(product).sum::<f64>();
+        let shift =
+            z.norm() * (0..self.states.unwrap_or(self.left.rows())).map(product).sum::<f64>();
         2.0 * f64::EPSILON * (entries + shift)
     }
 }

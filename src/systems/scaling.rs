@@ -33,7 +33,8 @@ pub(crate) fn rescaled(
     let (mut right, mut left) = (DVector::repeat(rows, 1.0), DVector::repeat(columns, 1.0));
     if let Some(transfer) = transfer {
         let gains = transfer.matrix().to_complex().map(|entry| entry.norm());
-        let ([a, b], [d, c]) = (perron(&gains, &spans), perron(&gains.transpose(), &spans.transpose()));
+        let ([a, b], [d, c]) =
+            (perron(&gains, &spans), perron(&gains.transpose(), &spans.transpose()));
         (right, left) = (b.component_div(&d).map(f64::sqrt), c.component_div(&a).map(f64::sqrt));
     }
     let scaled = spans.map_with_location(|i, j, span| span / (right[i] * left[j]));
@@ -46,7 +47,8 @@ pub(crate) fn rescaled(
 
 /// Positive a and b with a ∝ Gb and b ∝ Pa.
 fn perron(gains: &DMatrix<f64>, spans: &DMatrix<f64>) -> [DVector<f64>; 2] {
-    let positive = |vector: DVector<f64>| (&vector / vector.amax().max(f64::MIN_POSITIVE)).add_scalar(FLOOR);
+    let positive =
+        |vector: DVector<f64>| (&vector / vector.amax().max(f64::MIN_POSITIVE)).add_scalar(FLOOR);
     let mut a = DVector::repeat(gains.nrows(), 1.0);
     for _ in 0..PRODUCTS {
         // The geometric mean with the last one keeps a periodic matrix from cycling.

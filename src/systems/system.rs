@@ -42,7 +42,9 @@ impl System {
         MatrixError::require_shape("C", c, (c.0, rows))?;
         MatrixError::require_shape("D", d, (c.0, b.1))?;
         match matrices.iter().zip("ABCD".chars()).find(|(matrix, _)| !matrix.stored().is_finite()) {
-            Some((_, name)) => Err(MatrixError::unsuited(format!("{name} has an entry that is not finite"))),
+            Some((_, name)) => {
+                Err(MatrixError::unsuited(format!("{name} has an entry that is not finite")))
+            }
             None => Ok(Self { matrices, sample_time: 0.0 }),
         }
     }

@@ -7,7 +7,9 @@ use crate::linalg::vector::ascending;
 use crate::nearness::{Error, StartRequest};
 use crate::spectral::{Derivative, Matrix};
 use crate::structures::MatrixError;
-use crate::systems::{Band, Boundary, Pole, Profile, Response, Wanted, is_scanned, outer_eigenvalues};
+use crate::systems::{
+    Band, Boundary, Pole, Profile, Response, Wanted, is_scanned, outer_eigenvalues,
+};
 
 const KINDS_OF_START: usize = 3;
 /// The outermost eigenvalues that get a start each. A sparse matrix has fewer, since each costs a search.
@@ -99,7 +101,11 @@ impl Abscissa {
     }
 
     /// From the outermost.
-    fn eigenvalues(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Vec<Complex<f64>>, Error> {
+    fn eigenvalues(
+        &self,
+        matrix: &Matrix,
+        site: &mut Site<'_>,
+    ) -> Result<Vec<Complex<f64>>, Error> {
         let values = outer_eigenvalues(matrix, self.time.into(), Wanted::All, site.workspace())?;
         let mut band = self.band(usize::MAX, matrix, site);
         band.is_mirrored &= !is_scanned(matrix);
@@ -128,7 +134,8 @@ impl Target for Abscissa {
     fn residuals(&self, matrix: &Matrix, site: &mut Site<'_>) -> Result<Residuals, Error> {
         let first = site.shared().and_then(|overview: &Overview| overview.poles.first());
         let recalled = recalled_point(site);
-        let followed = site.state::<Tracked>().0.clone().or(first.filter(|_| recalled.is_none()).cloned());
+        let followed =
+            site.state::<Tracked>().0.clone().or(first.filter(|_| recalled.is_none()).cloned());
         let guesses = match followed {
             _ if !is_tracked(matrix) => Vec::new(),
             _ if site.is_check() && !is_scanned(matrix) => {
@@ -139,8 +146,10 @@ impl Target for Abscissa {
             None => Vec::from_iter(recalled),
         };
         let pole = self.poles(matrix, &guesses, 1, site)?.pop();
-        let pole = pole.ok_or_else(|| Error::Numerical("the outermost eigenvalue was lost".into()))?;
-        let residuals = self.residuals_at(pole.value, self.slope(&pole)).rounding(pole.rounding(matrix));
+        let pole =
+            pole.ok_or_else(|| Error::Numerical("the outermost eigenvalue was lost".into()))?;
+        let residuals =
+            self.residuals_at(pole.value, self.slope(&pole)).rounding(pole.rounding(matrix));
         *site.state() = Tracked(Some(pole));
         Ok(residuals)
     }
@@ -152,15 +161,18 @@ impl Target for Abscissa {
     fn survey(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Survey, Error> {
         let mut eigenvalues = self.eigenvalues(input, site)?;
         let count = if is_tracked(input) { MOST_STARTED_SPARSE } else { MOST_STARTED };
-        let poles = match self.poles(input, &eigenvalues[..count.min(eigenvalues.len())], count, site) {
-            // A defective matrix may have no eigenvectors to give. Random starts do without.
-            Err(Error::Numerical(_)) => Vec::new(),
-            poles => poles?,
-        };
+        let poles =
+            match self.poles(input, &eigenvalues[..count.min(eigenvalues.len())], count, site) {
+                // A defective matrix may have no eigenvectors to give. Random starts do without.
+                Err(Error::Numerical(_)) => Vec::new(),
+                poles => poles?,
+            };
         let mut survey = Survey::default().rotation(KINDS_OF_START);
         if is_scanned(input) {
             eigenvalues = poles.iter().map(|pole| pole.value).collect();
-            survey = survey.note("at this order the outer eigenvalues are searched for, so one could be missed");
+            survey = survey.note(
+                "at this order the outer eigenvalues are searched for, so one could be missed",
+            );
         }
         let &outermost = (eigenvalues.first())
             .ok_or_else(|| Error::Numerical("no eigenvalue of the matrix was found".into()))?;
@@ -168,21 +180,33 @@ impl Target for Abscissa {
             let mut modes = Vec::new();
             for budget in &self.budgets {
                 let aim = (budget / site.scale(), false);
-                modes.extend(self.outermost(input, &eigenvalues, aim, site)?.point.map(|point| point.1));
+                modes.extend(
+                    self.outermost(input, &eigenvalues, aim, site)?.point.map(|point| point.1),
+                );
             }
-            let mode = |pole: &Pole| Response { left: pole.left.clone(), right: pole.right.clone(), ..Response::default() };
+            let mode = |pole: &Pole| Response {
+                left: pole.left.clone(),
+                right: pole.right.clone(),
+                ..Response::default()
+            };
             modes.extend(poles.iter().map(mode));
             survey = if modes.is_empty() { survey } else { with_directions(survey, &modes) };
         }
         let slope = poles.first().map(|pole| self.slope(pole)).unwrap_or_default();
-        let rounding = 4.0 * f64::EPSILON * (input.norm_bound() + f64::from(self.time == Time::Discrete));
+        let rounding =
+            4.0 * f64::EPSILON * (input.norm_bound() + f64::from(self.time == Time::Discrete));
         Ok(survey
             .tolerance((1e-10 * self.time.depth(outermost)).max(rounding))
             .residuals(self.residuals_at(outermost, slope).rounding(0.0))
             .share(Overview { eigenvalues, poles }))
     }
 
-    fn shortcut_within(&self, input: &Matrix, budget: f64, site: &mut Site<'_>) -> Result<Shortcut, Error> {
+    fn shortcut_within(
+        &self,
+        input: &Matrix,
+        budget: f64,
+        site: &mut Site<'_>,
+    ) -> Result<Shortcut, Error> {
         let (reach, order) = (site.reach(), input.shape().0);
         let proves = order <= MOST_PROVED[usize::from(!reach.is_full())];
         let size = budget / reach.least_weight();
@@ -190,13 +214,17 @@ impl Target for Abscissa {
         let Some(Overview { eigenvalues, .. }) = site.shared().filter(|_| is_of_use) else {
             return Ok(Shortcut::none());
         };
-        let Outermost { point, proved_level } = self.outermost(input, eigenvalues, (size, proves), site)?;
+        let Outermost { point, proved_level } =
+            self.outermost(input, eigenvalues, (size, proves), site)?;
         let shortcut = match point.filter(|(_, response)| response.is_attained(reach)) {
             None => Shortcut::none(),
             Some((z, response)) => {
                 site.set_certificate(vec![z.re, z.im]);
                 let method = if proves { "level_sets" } else { "frequency_search" };
-                Shortcut::meeting(method, Residuals::new().real(response.value, response.derivative()))
+                Shortcut::meeting(
+                    method,
+                    Residuals::new().real(response.value, response.derivative()),
+                )
             }
         };
         Ok(proved_level.into_iter().fold(shortcut, |shortcut, level| shortcut.least_value(-level)))
@@ -213,11 +241,15 @@ impl Target for Abscissa {
         let round = request.index / KINDS_OF_START;
         let pole = match request.index % KINDS_OF_START {
             0 => poles.get(round + 1),
-            1 => ascending(poles.iter().map(|pole| -pole.left.norm())).get(round).map(|&at| &poles[at]),
+            1 => ascending(poles.iter().map(|pole| -pole.left.norm()))
+                .get(round)
+                .map(|&at| &poles[at]),
             _ => None,
         };
         *site.state() = Tracked(pole.cloned());
-        Ok(pole.map(|pole| Residuals::new().real(self.time.depth(pole.value).abs().max(1e-8), self.slope(pole))))
+        Ok(pole.map(|pole| {
+            Residuals::new().real(self.time.depth(pole.value).abs().max(1e-8), self.slope(pole))
+        }))
     }
 
     fn traits(&self) -> Traits {

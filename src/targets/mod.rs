@@ -102,13 +102,23 @@ pub trait Target: Send + Sync {
     }
 
     /// Likewise for the least F within a budget, which is in the units of the matrix as it is seen.
-    fn shortcut_within(&self, input: &Matrix, budget: f64, site: &mut Site<'_>) -> Result<Shortcut, Error> {
+    fn shortcut_within(
+        &self,
+        input: &Matrix,
+        budget: f64,
+        site: &mut Site<'_>,
+    ) -> Result<Shortcut, Error> {
         Ok(Shortcut::none())
     }
 
     /// A proved lower bound on the t of any witness with |Δ| ≤ t `spans`, entry by entry. Δ is that of
     /// the reach's [`sides`](Reach::sides).
-    fn largest_entry_bound(&self, input: &Matrix, spans: &Matrix, site: &mut Site<'_>) -> Result<f64, Error> {
+    fn largest_entry_bound(
+        &self,
+        input: &Matrix,
+        spans: &Matrix,
+        site: &mut Site<'_>,
+    ) -> Result<f64, Error> {
         Ok(0.0)
     }
 

@@ -90,13 +90,20 @@ impl Target for Singular {
         Ok(if is_attained { newton_step("singular_vectors", site) } else { Shortcut::none() })
     }
 
-    fn largest_entry_bound(&self, input: &Matrix, spans: &Matrix, site: &mut Site<'_>) -> Result<f64, Error> {
+    fn largest_entry_bound(
+        &self,
+        input: &Matrix,
+        spans: &Matrix,
+        site: &mut Site<'_>,
+    ) -> Result<f64, Error> {
         if !is_square(input) || site.shared::<IsAttained>().is_none() {
             return Ok(0.0);
         }
         site.count_eigensolves(1);
         let mut transfer = Transfer::new(input, Complex::ZERO, site.reach())?;
-        let Some((reach, norm)) = rescaled(site.reach(), spans, Some(&transfer))? else { return Ok(0.0) };
+        let Some((reach, norm)) = rescaled(site.reach(), spans, Some(&transfer))? else {
+            return Ok(0.0);
+        };
         transfer.reach = &reach;
         Ok(singular_values(&transfer.matrix())?[0].recip() / norm)
     }

@@ -16,7 +16,7 @@ const KINDS_OF_START: usize = 4;
 const MAX_ORDER: usize = 1000;
 
 /// A pair (A, B), given as the one matrix [A B], with a mode that cannot be controlled: a z at which
-/// [A − zI, B] loses rank. 
+/// [A − zI, B] loses rank.
 ///
 /// The certificate is that mode, as its real and its imaginary part.
 #[derive(Debug, Clone, Copy, Default)]
@@ -55,7 +55,8 @@ impl Uncontrollable {
         let (last, width) = (values.len() - 1, right.rows());
         let drift = mode.overlaps().select_rows(&[last]).column_range(last..width).adjoint();
         let turn = singular(&drift, true)?.left;
-        let (u, vectors) = (left.column_range(last..last + 1), right.column_range(last..width).times(&turn));
+        let (u, vectors) =
+            (left.column_range(last..last + 1), right.column_range(last..width).times(&turn));
         let along = |j: usize| {
             let (u, v) = (u.clone(), vectors.column_range(j..j + 1));
             let derivative = match self.is_dual {
@@ -64,17 +65,19 @@ impl Uncontrollable {
             };
             (turn.get(0, j) * mode.value(), derivative)
         };
-        let mut residuals = (1..width - last).map(along).fold(Residuals::new(), |residuals, (value, derivative)| {
-            match keeps_real && left.im.is_none() {
+        let mut residuals = (1..width - last).map(along).fold(
+            Residuals::new(),
+            |residuals, (value, derivative)| match keeps_real && left.im.is_none() {
                 true => residuals.real(value.re, derivative),
                 false => residuals.complex(value, derivative),
-            }
-        });
+            },
+        );
         let (mut left_over, derivative) = along(0);
         if let Some(outward) = mode.held() {
             let phase = (outward * drift.inner(&turn.column_range(0..1))).conj();
             left_over *= phase / phase.norm();
-            residuals = residuals.real(std::mem::take(&mut left_over.re), derivative * (phase / phase.norm()));
+            residuals = residuals
+                .real(std::mem::take(&mut left_over.re), derivative * (phase / phase.norm()));
         }
         // What the search for z left over counts too, so that F is never too low.
         if left_over.norm() > 1e-3 * mode.value() {

@@ -1,5 +1,3 @@
-
-
 use nalgebra::Complex;
 
 use super::rank_one::{newton_step, recalled_point, solved, unreachable, with_directions};
@@ -10,7 +8,9 @@ use crate::linalg::vector::scrambled;
 use crate::nearness::{Error, StartRequest};
 use crate::spectral::{Matrix, WarmStart};
 use crate::structures::{MatrixError, closed_loop, number_name};
-use crate::systems::{Profile, Response, Transfer, Wanted, outer_eigenvalues, real_frequencies, rescaled};
+use crate::systems::{
+    Profile, Response, Transfer, Wanted, outer_eigenvalues, real_frequencies, rescaled,
+};
 
 const KINDS_OF_START: usize = 4;
 /// Up to this order the least F on the boundary is proved, by a decomposition of twice the order.
@@ -74,9 +74,12 @@ impl Unstable {
     fn eigenvalues(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Vec<Complex<f64>>, Error> {
         let closed = site.reach().states.map(|states| closed_loop(input, states)).transpose()?;
         let Some(closed) = closed.unwrap_or_else(|| Some(input.clone())) else {
-            return Err(Error::problem("the change that the limits force leaves the loop ill-posed"));
+            return Err(Error::problem(
+                "the change that the limits force leaves the loop ill-posed",
+            ));
         };
-        let mut values = outer_eigenvalues(&closed, self.time.into(), Wanted::Any, site.workspace())?;
+        let mut values =
+            outer_eigenvalues(&closed, self.time.into(), Wanted::Any, site.workspace())?;
         if input.is_real() && site.reach().has_real_sides() {
             values.iter_mut().for_each(|z| {
                 z.im = if z.im.abs() < 1e-12 * z.re.abs() { 0.0 } else { z.im.abs() }
@@ -213,14 +216,23 @@ impl Target for Unstable {
     }
 
     /// Each round scales for the frequency at which the last one had its peak.
-    fn largest_entry_bound(&self, input: &Matrix, spans: &Matrix, site: &mut Site<'_>) -> Result<f64, Error> {
-        let Some(overview) = site.shared::<Overview>().filter(|_| input.shape().0 <= MOST_PROVED / 2) else {
+    fn largest_entry_bound(
+        &self,
+        input: &Matrix,
+        spans: &Matrix,
+        site: &mut Site<'_>,
+    ) -> Result<f64, Error> {
+        let Some(overview) =
+            site.shared::<Overview>().filter(|_| input.shape().0 <= MOST_PROVED / 2)
+        else {
             return Ok(0.0);
         };
         let (mut frequency, mut bound) = (overview.frequency, 0.0f64);
         for round in 0..SCALING_ROUNDS {
             let transfer = Transfer::new(input, self.time.point(frequency), site.reach())?;
-            let Some((reach, norm)) = rescaled(site.reach(), spans, (round > 0).then_some(&transfer))? else {
+            let Some((reach, norm)) =
+                rescaled(site.reach(), spans, (round > 0).then_some(&transfer))?
+            else {
                 break;
             };
             let mut profile = self.profile(input, &reach, site);

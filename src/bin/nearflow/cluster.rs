@@ -66,7 +66,7 @@ struct MostStable<'a> {
 impl Cluster {
     pub fn run(self) -> Result {
         let Self { input, problem, solver, .. } = &self;
-        self.report.check([
+        self.report.check(&[
             Some(&input.file),
             problem.edges.as_deref(),
             solver.settings.as_deref(),

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod budget;
 mod choice;
 mod cluster;
 mod distance;
@@ -49,6 +50,7 @@ enum Command {
     ///
     /// The distance to ambiguity is the size of the least change that makes Laplacian eigenvalues
     /// k and k + 1 meet. The changed graph is the witness. Ctrl-C gives the best one so far.
+    /// With --budget it finds the least gap that a change of each size can leave.
     Distance(distance::Distance),
     /// Compare the distances of a range of k, and name the most stable
     #[command(args_override_self = true)]
@@ -73,6 +75,12 @@ enum Command {
     Singularity(matrix::Singularity),
     /// Find the least change that makes a pair (A, B) uncontrollable
     Uncontrollability(matrix::Uncontrollability),
+    /// Find the least change that makes a pair (A, C) unobservable
+    Unobservability(matrix::Unobservability),
+    /// Find how far out a change within each budget can push an eigenvalue
+    Pseudospectrum(matrix::Pseudospectrum),
+    /// Find the nearest passive model
+    Passivate(matrix::Passivate),
     /// Print the solver's settings as JSON, to store for --settings
     Settings(solver::SolverOptions),
     /// Print a script that completes nearflow's options in a shell
@@ -96,6 +104,9 @@ impl Command {
             Self::Stabilize(command) => command.run(),
             Self::Singularity(command) => command.run(),
             Self::Uncontrollability(command) => command.run(),
+            Self::Unobservability(command) => command.run(),
+            Self::Pseudospectrum(command) => command.run(),
+            Self::Passivate(command) => command.run(),
             Self::Settings(options) => {
                 output::print_json(&options.to_settings()?).map(|()| Outcome::Done)
             }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use nearflow::Solution;
+use nearflow::Status;
 use nearflow::io::{check_output, output_note, terminal_safe};
 use serde::Serialize;
 
@@ -66,30 +66,28 @@ impl Output {
     }
 
     /// Writes the witness to `path`, if there are both, and then prints the result. A witness on
-    /// standard output takes the result's place.
+    /// standard output takes the result's place. `failure` is the status of a result without one.
     pub fn deliver(
         self,
         path: Option<&Path>,
-        solution: &Solution,
+        failure: Option<Status>,
         write: impl FnOnce(&Path) -> std::result::Result<(), nearflow::io::Error>,
         print: impl FnOnce() -> Result<()>,
     ) -> Result {
-        let has_witness = solution.distance.is_some();
-        let written = match path {
-            Some(path) if has_witness => write(path),
-            Some(path) => {
-                let status = solution.status;
+        let written = match (path, failure) {
+            (Some(path), None) => write(path),
+            (Some(path), Some(status)) => {
                 self.note(format!("{} is not written: no witness ({status})", path.display()));
                 Ok(())
             }
-            None => Ok(()),
+            (None, _) => Ok(()),
         };
         // A full disk must not lose the result of a long run too.
         if !path.is_some_and(is_standard_output) {
             print()?;
         }
         written?;
-        Ok(Outcome::with_witness(has_witness))
+        Ok(Outcome::with_witness(failure.is_none()))
     }
 }
 

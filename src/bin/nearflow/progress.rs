@@ -18,8 +18,13 @@ const REDRAW: Duration = Duration::from_millis(100);
 const TICKS: f64 = 1000.0;
 
 /// Runs `job`, with a bar on standard error once it has taken a while.
-pub fn show<T>(solver: Solver, cancel: &Cancel, job: impl FnOnce(&Solver) -> T) -> T {
-    let state = Arc::new(Mutex::new(State::default()));
+pub fn show<T>(
+    solver: Solver,
+    cancel: &Cancel,
+    is_spending: bool,
+    job: impl FnOnce(&Solver) -> T,
+) -> T {
+    let state = Arc::new(Mutex::new(State { is_spending, ..State::default() }));
     let (observed, limit) = (Arc::clone(&state), solver.settings().time_limit);
     let solver = solver.observer(move |progress: &Progress| {
         if let Ok(mut state) = observed.lock() {
@@ -63,6 +68,8 @@ struct State {
     /// One for each k in `select`, and otherwise one in all.
     tasks: BTreeMap<Option<usize>, Task>,
     latest: Option<Progress>,
+    /// Whether the tasks are budgets.
+    is_spending: bool,
 }
 
 #[derive(Default)]
@@ -84,12 +91,19 @@ impl State {
 
     /// Of several k only the leader gets a full search, so the furthest one measures the whole.
     fn spent(&self) -> f64 {
+        if let Some(latest) = self.latest.filter(|_| self.is_spending) {
+            return latest.spent;
+        }
         self.tasks.values().map(|task| task.spent).fold(0.0, f64::max)
     }
 
     fn message(&self) -> String {
         let Some(latest) = self.latest else { return "solving for the input's spectrum".into() };
         let found = self.tasks.iter().filter_map(|(&k, task)| Some((k, task.best?)));
+        if self.is_spending {
+            let (budget, start) = (latest.task.unwrap_or(0) + 1, latest.start + 1);
+            return format!("budget {budget}, start {start}, {} eigensolves", latest.eigensolves);
+        }
         let best = match found.max_by(|one, other| one.1.total_cmp(&other.1)) {
             Some((Some(k), best)) => format!("k = {k} leads at {}", number(best)),
             Some((None, best)) => format!("best distance {}", number(best)),

@@ -37,7 +37,7 @@ pub struct Select {
 impl Select {
     pub fn run(self) -> Result {
         let Self { k, winner_only, report, input, problem, solver, output } = self;
-        report.check([Some(&input.file), problem.edges.as_deref(), solver.settings.as_deref()])?;
+        report.check(&[Some(&input.file), problem.edges.as_deref(), solver.settings.as_deref()])?;
         let (seed, solver) = solver.build_with_seed()?;
         let loaded = input.read(output.quiet)?;
         let selector = problem.selector(&loaded.graph, k, output)?.winner_only(winner_only);

@@ -19,10 +19,20 @@ pub fn watched<T>(
     output: Output,
     job: impl FnOnce(&Solver) -> std::result::Result<T, nearflow::Error>,
 ) -> Result<T> {
+    watched_as(false, solver, output, job)
+}
+
+/// The same, for a job that may be spending budgets.
+pub fn watched_as<T>(
+    is_spending: bool,
+    solver: Solver,
+    output: Output,
+    job: impl FnOnce(&Solver) -> std::result::Result<T, nearflow::Error>,
+) -> Result<T> {
     let (began, cancel) = (Instant::now(), cancel_on_interrupt());
     let solver = solver.cancel_with(&cancel);
     let found = if !output.quiet && io::stderr().is_terminal() {
-        progress::show(solver, &cancel, job)
+        progress::show(solver, &cancel, is_spending, job)
     } else {
         job(&solver)
     }?;

@@ -4,6 +4,7 @@ pub(crate) mod atomic;
 pub(crate) mod clusters;
 pub(crate) mod matrix;
 mod npy;
+pub(crate) mod variables;
 pub(crate) mod witness;
 
 use std::io::{self, Write};

@@ -14,9 +14,19 @@ pub(super) fn write<T: ComplexField<RealField = f64> + Copy>(
     matrix: &DMatrix<T>,
     complex: bool,
 ) -> io::Result<()> {
+    write_shaped(out, matrix, complex, false)
+}
+
+/// A scalar has one entry, and no dimensions.
+pub(super) fn write_shaped<T: ComplexField<RealField = f64> + Copy>(
+    out: &mut dyn Write,
+    matrix: &DMatrix<T>,
+    complex: bool,
+    is_scalar: bool,
+) -> io::Result<()> {
     let (kind, (rows, columns)) = (if complex { "<c16" } else { "<f8" }, matrix.shape());
-    let header =
-        format!("{{'descr': '{kind}', 'fortran_order': True, 'shape': ({rows}, {columns}), }}");
+    let shape = if is_scalar { String::new() } else { format!("{rows}, {columns}") };
+    let header = format!("{{'descr': '{kind}', 'fortran_order': True, 'shape': ({shape}), }}");
     let before = START.len() + size_of::<u16>();
     let length = (before + header.len() + 1).next_multiple_of(ALIGNMENT) - before;
     out.write_all(START)?;

@@ -152,6 +152,10 @@ impl Ambiguity {
         Self { k, family: k..=k, ..self.clone().afresh() }
     }
 
+    pub(crate) fn k(&self) -> usize {
+        self.k
+    }
+
     pub(crate) fn graph(&self) -> &Graph {
         &self.graph
     }

@@ -288,11 +288,15 @@ impl Problem for Ambiguity {
         Ok(match pass {
             Pass::Quick if !self.is_trivial() => {
                 let cut = self.known_witness(workspace)?.map(|x| Candidate::new("cut", x));
-                Presolved { bound: self.elementary_bound(workspace)?, ..Presolved::new().candidate(cut) }
+                Presolved {
+                    bound: self.elementary_bound(workspace)?,
+                    ..Presolved::new().candidate(cut)
+                }
             }
-            Pass::Bound { evaluations } => {
-                Presolved { bound: self.resolvent_bound(evaluations, workspace)?, ..Presolved::new() }
-            }
+            Pass::Bound { evaluations } => Presolved {
+                bound: self.resolvent_bound(evaluations, workspace)?,
+                ..Presolved::new()
+            },
             Pass::Within { .. } => Presolved::new().least_value(0.0),
             _ => Presolved::new(),
         })

@@ -73,7 +73,8 @@ impl Nearness {
         let matrix = structure.fill(matrix, traits.hermitian)?;
         admit(&matrix)?;
         // A limit on the order can depend on the storage, which the structure decides.
-        let is_too_large = |admitted: &Result<(), _>| matches!(admitted, Err(MatrixError::TooLarge { .. }));
+        let is_too_large =
+            |admitted: &Result<(), _>| matches!(admitted, Err(MatrixError::TooLarge { .. }));
         let admitted = target.admit(&matrix);
         let is_deferred = is_too_large(&admitted) && structure.may_keep_sparse();
         if !is_deferred {

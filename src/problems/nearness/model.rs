@@ -9,6 +9,7 @@ use crate::linalg::metric::SolveScratch;
 use crate::linalg::quadratic::{Program, Role, Row, Scratch};
 use crate::linalg::split::Split;
 use crate::linalg::vector::{dot, norm, scale};
+use crate::nearness::hermitian::{embedded, extracted};
 use crate::nearness::{Equations, Error, Semidefinite};
 use crate::spectral::{Derivative, Matrix};
 use crate::structures::Layout;
@@ -149,36 +150,13 @@ struct Cone {
 }
 
 impl Cone {
-    /// A Hermitian matrix as a real symmetric one of twice the order, with the same norm.
     fn to_real(&self, matrix: Split) -> DMatrix<f64> {
-        let order = matrix.rows();
-        let entry = |i: usize, j: usize| {
-            let value =
-                (matrix.get(i % order, j % order) + matrix.get(j % order, i % order).conj()) / 2.0;
-            if i / order == j / order {
-                value.re
-            } else if i > j {
-                value.im
-            } else {
-                -value.im
-            }
-        };
-        if self.complex {
-            DMatrix::from_fn(2 * order, 2 * order, entry) / 2f64.sqrt()
-        } else {
-            (matrix.re.transpose() + &matrix.re) / 2.0
-        }
+        if self.complex { embedded(&matrix) } else { (matrix.re.transpose() + &matrix.re) / 2.0 }
     }
 
     /// The adjoint of [`to_real`](Self::to_real).
     fn to_hermitian(&self, z: &DMatrix<f64>) -> Split {
-        if !self.complex {
-            return z.clone().into();
-        }
-        let order = z.nrows() / 2;
-        let part =
-            |i: usize, j: usize| z.view((i * order, j * order), (order, order)) / 2f64.sqrt();
-        Split { re: part(0, 0) + part(1, 1), im: Some(part(1, 0) - part(0, 1)) }
+        if self.complex { extracted(z) } else { z.clone().into() }
     }
 
     fn semidefinite(&self) -> Semidefinite {

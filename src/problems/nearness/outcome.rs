@@ -5,10 +5,10 @@ use nalgebra::{Complex, DMatrix};
 use super::Nearness;
 use crate::linalg::decompose::unitary_factor;
 use crate::linalg::split::Split;
-use crate::nearness::{Solution, Status};
-use crate::spectral::Matrix;
-use crate::structures::closed_loop;
-use crate::systems::INFINITE_FREQUENCY;
+use crate::nearness::{Error, Solution, Status};
+use crate::spectral::{Matrix, WarmStart};
+use crate::structures::{Layout, closed_loop};
+use crate::systems::{INFINITE_FREQUENCY, Transfer};
 
 /// Rounding gets a note where it can change the distance by more than this share.
 const NOTABLE_ROUNDING: f64 = 1e-6;
@@ -83,6 +83,22 @@ impl Nearness {
             ));
         }
         notes
+    }
+
+    /// The least complex change within the reach that makes z an eigenvalue, as a bound on a size.
+    pub(crate) fn least_change_at(&self, z: Complex<f64>) -> Result<f64, Error> {
+        let Layout { seen, reach, scale, .. } = &*self.layout;
+        if reach.is_empty() {
+            return Ok(f64::MAX);
+        }
+        let response =
+            Transfer::new(seen, z / scale, reach)?.modes(1, 1e-2, &mut WarmStart::new())?;
+        Ok(response[0].value * reach.least_weight() * scale)
+    }
+
+    /// Whether that bound is attained.
+    pub(crate) fn allows_every_complex_change(&self) -> bool {
+        self.layout.reach.is_full() && self.layout.reach.is_complex()
     }
 
     fn variables<'s>(&self, solution: &'s Solution) -> Option<&'s [f64]> {

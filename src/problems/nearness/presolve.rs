@@ -61,7 +61,12 @@ impl Nearness {
     }
 
     /// The target's own method for a budget. A length of residuals cannot fall below 0 in any case.
-    pub(super) fn within(&self, budget: f64, allows_direct: bool, workspace: &mut Workspace) -> Result<Presolved, Error> {
+    pub(super) fn within(
+        &self,
+        budget: f64,
+        allows_direct: bool,
+        workspace: &mut Workspace,
+    ) -> Result<Presolved, Error> {
         let floor = (!self.survey(workspace)?.is_signed()).then_some(0.0);
         let mut site = self.site(Visit::default(), workspace);
         let shortcut = match allows_direct {
@@ -73,12 +78,18 @@ impl Nearness {
         Ok(least.into_iter().fold(found, Presolved::least_value))
     }
 
-    fn candidate(&self, shortcut: Shortcut, certificate: Option<Vec<f64>>) -> Result<Option<Candidate>, Error> {
+    fn candidate(
+        &self,
+        shortcut: Shortcut,
+        certificate: Option<Vec<f64>>,
+    ) -> Result<Option<Candidate>, Error> {
         let Some((method, answer)) = shortcut.answer else { return Ok(None) };
         let x = match answer {
             Answer::Meeting(residuals) => self.least_change(&self.checked(residuals)?),
             Answer::Matrix(changed) => self.layout.fit(&self.change_to(&changed)?),
         };
-        Ok(Some(Candidate::new(method, x).certificate(certificate).stationarity(shortcut.stationarity)))
+        Ok(Some(
+            Candidate::new(method, x).certificate(certificate).stationarity(shortcut.stationarity),
+        ))
     }
 }

@@ -116,7 +116,11 @@ impl Problem for Nearness {
             Some(residuals) => self.least_change(&self.checked(residuals)?),
             None => {
                 let sizes = [self.lower_bound(workspace)?, layout.reach.least_size(initial.abs())];
-                let typical = sizes.into_iter().find(|size| size.is_normal()).or(request.budget).unwrap_or(initial);
+                let typical = sizes
+                    .into_iter()
+                    .find(|size| size.is_normal())
+                    .or(request.budget)
+                    .unwrap_or(initial);
                 random_start(&request, &layout.size.metric, layout.dimension, typical)
             }
         }))
@@ -190,7 +194,8 @@ impl Problem for Nearness {
         workspace.set_rounding(rounding);
         workspace.set_conclusive(residuals.is_conclusive);
         let trail = workspace.state::<Trail>();
-        trail.checked = (residuals.certificate.is_none() && !residuals.is_conclusive).then(|| (x.to_vec(), value, rounding));
+        trail.checked = (residuals.certificate.is_none() && !residuals.is_conclusive)
+            .then(|| (x.to_vec(), value, rounding));
         trail.latest.certificate = residuals.certificate;
         Ok(value)
     }

@@ -28,7 +28,7 @@ impl Change {
             value: origin.point.functional,
             rounding: 0.0,
             cut_short: false,
- is_inside: false,
+            is_inside: false,
         }
     }
 
@@ -48,25 +48,40 @@ impl Change {
         candidate.certificate.iter().for_each(|certificate| problem.recall(certificate, workspace));
         workspace.count_eigensolves(1);
         workspace.rounding = 0.0;
-        let value = match workspace.uninterrupted(|workspace| problem.verify(&candidate.x, workspace)) {
-            Err(Error::Numerical(_) | Error::Stopped) => return Ok(None),
-            value => value?,
-        };
-        let (candidate, rounding) = (candidate.certificate(problem.certificate(workspace)), workspace.rounding);
-        Ok(value.is_finite().then_some(Self { candidate, value, rounding, cut_short: false, is_inside: false }))
+        let value =
+            match workspace.uninterrupted(|workspace| problem.verify(&candidate.x, workspace)) {
+                Err(Error::Numerical(_) | Error::Stopped) => return Ok(None),
+                value => value?,
+            };
+        let (candidate, rounding) =
+            (candidate.certificate(problem.certificate(workspace)), workspace.rounding);
+        Ok(value.is_finite().then_some(Self {
+            candidate,
+            value,
+            rounding,
+            cut_short: false,
+            is_inside: false,
+        }))
     }
 
     /// Where a trajectory has got to. It is measured only if the flow had come to rest.
-    pub fn reached(inner: &mut Inner<'_>, radius: f64, has_rested: bool) -> Result<Option<Self>, Error> {
+    pub fn reached(
+        inner: &mut Inner<'_>,
+        radius: f64,
+        has_rested: bool,
+    ) -> Result<Option<Self>, Error> {
         inner.flow.constraint = &ActiveSet;
         inner.flow.reshape(radius, 0.0, &mut inner.point);
         let found = Self::verified(Candidate::new("flow", inner.point.x.clone()), &mut inner.flow)?;
         Ok(found.map(|mut change| {
             (change.cut_short, change.is_inside) = (!has_rested, inner.flow.has_room(&inner.point));
             // Under a penalty the witness is the clipped point, which the polishing measures.
-            if has_rested && inner.flow.bounds.excess(&inner.point.x).iter().all(|&excess| excess == 0.0) {
+            if has_rested
+                && inner.flow.bounds.excess(&inner.point.x).iter().all(|&excess| excess == 0.0)
+            {
                 let fall = inner.origin.point.functional - change.value;
-                change.candidate.stationarity = Some(inner.flow.stationarity_within(&inner.point, fall));
+                change.candidate.stationarity =
+                    Some(inner.flow.stationarity_within(&inner.point, fall));
             }
             change
         }))

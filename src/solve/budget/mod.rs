@@ -20,7 +20,10 @@ const MAX_BUDGETS: usize = 1000;
 impl Job<'_> {
     pub fn minimize(self, budgets: &[f64]) -> Result<Vec<Minimum>, Error> {
         if !(1..=MAX_BUDGETS).contains(&budgets.len()) {
-            return Err(Error::setting("budget", format!("must be from 1 to {MAX_BUDGETS} numbers")));
+            return Err(Error::setting(
+                "budget",
+                format!("must be from 1 to {MAX_BUDGETS} numbers"),
+            ));
         }
         if !budgets.iter().all(|&budget| budget == 0.0 || (budget > 0.0 && budget.is_normal())) {
             return Err(Error::setting("budget", "must be finite, and not negative"));
@@ -28,12 +31,16 @@ impl Job<'_> {
         let unsolved = |status| move |&budget: &f64| Minimum::without_witness(budget, status);
         let mut workspace = self.workspace();
         let origin = match evaluate_input(self, &mut workspace) {
-            Err(Error::Stopped) => return Ok(budgets.iter().map(unsolved(Status::Stopped)).collect()),
+            Err(Error::Stopped) => {
+                return Ok(budgets.iter().map(unsolved(Status::Stopped)).collect());
+            }
             origin => origin?,
         };
         let mut minima: Vec<_> = budgets.iter().map(unsolved(Status::Infeasible)).collect();
         let (mut best, units) = (Change::input(&origin, &mut workspace), origin.units);
-        for task in ascending(budgets.iter().copied()).into_iter().filter(|&at| budgets[at] >= units.forced) {
+        for task in
+            ascending(budgets.iter().copied()).into_iter().filter(|&at| budgets[at] >= units.forced)
+        {
             let radius = units.own(budgets[task]);
             if radius > 1e100 * (1.0 + origin.point.functional.abs()) {
                 return Err(Error::setting("budget", "must be at most 1e100 times the input"));

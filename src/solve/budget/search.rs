@@ -7,7 +7,9 @@ use super::Change;
 use crate::constraints::ActiveSet;
 use crate::flows::Flow;
 use crate::linalg::vector::scale;
-use crate::nearness::{Budget, Error, Minimum, Pass, StartRequest, Status, Work, Workspace, random_start};
+use crate::nearness::{
+    Budget, Error, Minimum, Pass, StartRequest, Status, Work, Workspace, random_start,
+};
 use crate::outer::{Inner, Origin, Plan, Progress, spend};
 use crate::solve::Job;
 use crate::solve::bracket::EXACTNESS;
@@ -78,10 +80,16 @@ impl<'a> Search<'a> {
         }
         if !self.is_exact() && !self.is_stopped && !self.best.cut_short {
             let plan = self.job.plan();
-            let polished = self.follow(Start::Best, if plan.is_stiff() { plan.polishing(POLISHED) } else { plan.holding_bounds() });
+            let polished = self.follow(
+                Start::Best,
+                if plan.is_stiff() { plan.polishing(POLISHED) } else { plan.holding_bounds() },
+            );
             // The plan's own limit on steps is none of the user's, and the measure decides.
             let uncut = |change| Change { cut_short: polished.is_stopped, ..change };
-            self.take_in(Run { outcome: polished.outcome.map(|found| found.map(uncut)), ..polished })?;
+            self.take_in(Run {
+                outcome: polished.outcome.map(|found| found.map(uncut)),
+                ..polished
+            })?;
         }
         Ok((self.describe(budget)?, self.best))
     }
@@ -94,7 +102,8 @@ impl<'a> Search<'a> {
         }
         let mut flow = Flow::new(problem, &ActiveSet, self.job.solver.settings.metric, self.radius);
         flow.workspace = self.job.workspace();
-        let pass = Pass::Within { budget: self.radius, allows_direct: self.job.allows_direct_methods() };
+        let pass =
+            Pass::Within { budget: self.radius, allows_direct: self.job.allows_direct_methods() };
         let outcome = problem.presolve(pass, &mut flow.workspace).and_then(|found| {
             self.bound = found.least_value.filter(|bound| bound.is_finite());
             found.candidate.map_or(Ok(None), |candidate| Change::verified(candidate, &mut flow))
@@ -111,7 +120,9 @@ impl<'a> Search<'a> {
     /// What the best value may be off by.
     fn slack(&self) -> f64 {
         let fall = self.origin.point.functional - self.best.value;
-        EXACTNESS * fall.abs() + 2.0 * self.origin.tolerance + self.best.rounding.min(1e-6 * fall.abs())
+        EXACTNESS * fall.abs()
+            + 2.0 * self.origin.tolerance
+            + self.best.rounding.min(1e-6 * fall.abs())
     }
 
     fn is_exact(&self) -> bool {
@@ -127,7 +138,8 @@ impl<'a> Search<'a> {
     }
 
     fn is_done(&self) -> bool {
-        let bracket = [self.bound.map_or(0.0, |bound| self.rank(bound)), self.rank(self.best.value)];
+        let bracket =
+            [self.bound.map_or(0.0, |bound| self.rank(bound)), self.rank(self.best.value)];
         let has_seen_enough = self.job.solver.settings.starts.is_none()
             && self.starts > 0
             && (self.job.problem.is_convex() || self.evidence.is_enough(self.allowance(), bracket));
@@ -136,10 +148,14 @@ impl<'a> Search<'a> {
 
     fn run_round(&mut self) -> Result<(), Error> {
         let is_fixed = self.job.solver.settings.starts.is_some();
-        let turns = self.starts..self.starts + round_size(self.budget, is_fixed, self.starts, self.spent());
+        let turns =
+            self.starts..self.starts + round_size(self.budget, is_fixed, self.starts, self.spent());
         let start = |turn: usize| turn.checked_sub(1).map_or(Start::Best, Start::Proposed);
-        let runs: Vec<Run> =
-            turns.into_par_iter().with_max_len(1).map(|turn| self.follow(start(turn), self.job.plan())).collect();
+        let runs: Vec<Run> = turns
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|turn| self.follow(start(turn), self.job.plan()))
+            .collect();
         for run in runs {
             let reached = run.outcome.as_ref().ok().and_then(Option::as_ref);
             let rank = reached.map_or(f64::INFINITY, |change| self.rank(change.value));
@@ -149,7 +165,8 @@ impl<'a> Search<'a> {
             (self.starts, self.charged) = (self.starts + 1, self.charged + charge);
             self.evidence.add(kind, rank, AGREEMENT * self.rank(self.best.value) < before, charge);
         }
-        let (value, eigensolves) = (self.best.value * self.origin.units.functional, self.work.eigensolves);
+        let (value, eigensolves) =
+            (self.best.value * self.origin.units.functional, self.work.eigensolves);
         let reporter = self.job.reporter(self.starts - 1, f64::INFINITY, self.spent());
         let radius = self.origin.units.reported(self.radius);
         reporter.report(|progress| Progress { radius, value, eigensolves, ..progress });
@@ -159,37 +176,54 @@ impl<'a> Search<'a> {
     fn follow(&self, start: Start, plan: Plan) -> Run {
         let (solver, mut workspace) = (self.job.solver, self.job.workspace());
         let first = self.first_point(start, &mut workspace);
-        let (kind, strategy) = (workspace.start_kind, (&*solver.integrator, &*solver.constraint, solver.settings.metric));
+        let (kind, strategy) = (
+            workspace.start_kind,
+            (&*solver.integrator, &*solver.constraint, solver.settings.metric),
+        );
         let turn = if let Start::Proposed(index) = start { index + 1 } else { 0 };
         let reporter = self.job.reporter(turn, f64::INFINITY, self.spent());
         let mut inner = Inner::new(self.origin, strategy, plan, workspace, reporter);
         let rested = first.and_then(|first| spend(&mut inner, first, self.radius));
         let is_stopped = matches!(rested, Err(Error::Stopped));
         let outcome = match rested {
-            Err(Error::Stopped) if inner.work.steps > 0 => Change::reached(&mut inner, self.radius, false),
-            rested => rested.and_then(|has_rested| Change::reached(&mut inner, self.radius, has_rested)),
+            Err(Error::Stopped) if inner.work.steps > 0 => {
+                Change::reached(&mut inner, self.radius, false)
+            }
+            rested => {
+                rested.and_then(|has_rested| Change::reached(&mut inner, self.radius, has_rested))
+            }
         };
         let work = Work { eigensolves: inner.flow.workspace.eigensolves.max(1), ..inner.work };
         Run { outcome, kind, work, is_stopped }
     }
 
     /// `None` for the input. Any other start is scaled onto the sphere.
-    fn first_point(&self, start: Start, workspace: &mut Workspace) -> Result<Option<Vec<f64>>, Error> {
+    fn first_point(
+        &self,
+        start: Start,
+        workspace: &mut Workspace,
+    ) -> Result<Option<Vec<f64>>, Error> {
         let (problem, best) = (self.job.problem, &self.best.candidate);
         let has_moved = best.x.iter().any(|&x| x != 0.0);
         let Start::Proposed(index) = start else {
-            best.certificate.iter().filter(|_| has_moved).for_each(|known| problem.recall(known, workspace));
+            best.certificate
+                .iter()
+                .filter(|_| has_moved)
+                .for_each(|known| problem.recall(known, workspace));
             return Ok(has_moved.then(|| best.x.clone()));
         };
         workspace.set_start_kind(index % self.budget.rotation);
-        let mut request = StartRequest::new(index, self.job.seed_of(index), has_moved.then_some(&best.x[..]));
+        let mut request =
+            StartRequest::new(index, self.job.seed_of(index), has_moved.then_some(&best.x[..]));
         (request.certificate, request.budget) = (best.certificate.as_deref(), Some(self.radius));
-        let random = || random_start(&request, &self.origin.point.metric, best.x.len(), self.radius);
+        let random =
+            || random_start(&request, &self.origin.point.metric, best.x.len(), self.radius);
         let mut x = problem.start(&request, workspace)?.unwrap_or_else(random);
         if x.len() == best.x.len() {
             let factor = self.radius / problem.size(&x, &mut vec![0.0; x.len()]);
             scale(&mut x, if factor.is_finite() { factor } else { 1.0 });
-            Flow::new(problem, &ActiveSet, self.job.solver.settings.metric, self.radius).retract(&mut x, false);
+            Flow::new(problem, &ActiveSet, self.job.solver.settings.metric, self.radius)
+                .retract(&mut x, false);
         }
         Ok(Some(x))
     }
@@ -214,7 +248,11 @@ impl<'a> Search<'a> {
         let residual = |change: &Change| change.candidate.stationarity.unwrap_or(f64::INFINITY);
         let is_tie = (change.value - self.best.value).abs() <= self.slack();
         let is_better = match is_tie {
-            true => residual(&change) < residual(&self.best) && !self.is_exact() && change.value <= self.ceiling,
+            true => {
+                residual(&change) < residual(&self.best)
+                    && !self.is_exact()
+                    && change.value <= self.ceiling
+            }
             false => change.value < self.best.value,
         };
         if is_better {
@@ -230,9 +268,14 @@ impl<'a> Search<'a> {
     fn describe(&self, budget: f64) -> Result<Minimum, Error> {
         let (problem, units, best) = (self.job.problem, self.origin.units, &self.best);
         let fall = self.origin.point.functional - best.value;
-        if let Some(bound) = self.bound.filter(|bound| best.value + best.rounding < bound - self.slack() - DISPROVED * fall) {
+        if let Some(bound) = self
+            .bound
+            .filter(|bound| best.value + best.rounding < bound - self.slack() - DISPROVED * fall)
+        {
             let [bound, value] = [bound, best.value].map(|value| value * units.functional);
-            return Err(Error::InvalidProblem(format!("its least value of {bound:e} is disproved by the value {value:e}")));
+            return Err(Error::InvalidProblem(format!(
+                "its least value of {bound:e} is disproved by the value {value:e}"
+            )));
         }
         let status = match best {
             _ if self.is_exact() => Status::Exact,
@@ -247,9 +290,11 @@ impl<'a> Search<'a> {
         minimum.lower_bound = self.bound.map(|bound| bound.min(best.value) * units.functional);
         minimum.size = Some(units.reported(problem.measure(&best.candidate.x)));
         minimum.method = Some(best.candidate.method.into());
-        minimum.stationarity = if self.is_exact() { Some(0.0) } else { best.candidate.stationarity };
+        minimum.stationarity =
+            if self.is_exact() { Some(0.0) } else { best.candidate.stationarity };
         minimum.starts = self.starts;
-        minimum.agreeing_starts = self.evidence.agreeing(self.rank(best.value)).max(1).min(self.starts);
+        minimum.agreeing_starts =
+            self.evidence.agreeing(self.rank(best.value)).max(1).min(self.starts);
         minimum.work = self.work;
         minimum.witness = Some(problem.witness(&best.candidate.x));
         minimum.certificate = best.candidate.certificate.clone();

@@ -96,7 +96,8 @@ impl<'a> Search<'a> {
             && bracket.is_settled()
             && self.job.solver.settings.effort <= 1.0;
         self.job.solver.settings.starts.is_none()
-            && (is_conclusive || (self.job.problem.is_convex() && (has_minimum || has_tried))
+            && (is_conclusive
+                || (self.job.problem.is_convex() && (has_minimum || has_tried))
                 || self
                     .evidence
                     .is_enough(self.allowance(), [bracket.bound.size, bracket.least_size()]))
@@ -114,7 +115,8 @@ impl<'a> Search<'a> {
 
     pub fn run_round(&mut self) -> Result<(), Error> {
         let is_fixed = self.job.solver.settings.starts.is_some();
-        let turns = self.turns..self.turns + round_size(self.budget, is_fixed, self.turns, self.spent());
+        let turns =
+            self.turns..self.turns + round_size(self.budget, is_fixed, self.turns, self.spent());
         let run = |turn: usize| self.run(turn, self.start_at(turn), self.job.plan());
         let runs: Vec<_> = match turns.len() {
             1 => turns.clone().map(run).collect(),

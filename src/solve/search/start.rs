@@ -1,6 +1,5 @@
 //! One trajectory of a search: where it begins, and what it leaves.
 
-
 use crate::nearness::{Error, StartRequest, Work, Workspace, random_start};
 use crate::outer::{Ending, Inner, Origin, Plan, Reporter, Stage, follow};
 use crate::solve::Job;
@@ -129,7 +128,8 @@ impl Round<'_> {
 
     fn request(&self, index: usize) -> StartRequest<'_> {
         let best = self.bracket.best.as_ref();
-        let mut request = StartRequest::new(index, self.job.seed_of(index), best.map(|best| &best.x[..]));
+        let mut request =
+            StartRequest::new(index, self.job.seed_of(index), best.map(|best| &best.x[..]));
         request.certificate = best.and_then(|best| best.certificate.as_deref());
         request
     }

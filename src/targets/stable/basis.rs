@@ -38,7 +38,8 @@ pub(super) fn kicked(basis: &Split, seed: u64) -> Result<Split, Error> {
 /// A Schur basis, or a random one where the QR iteration fails.
 pub(super) fn schur(matrix: &Split, complex: bool) -> Result<Split, Error> {
     let order = matrix.rows();
-    if let Some(basis) = (order > LEAST_BLOCKED).then(|| of_eigenvectors(matrix, complex)).flatten() {
+    if let Some(basis) = (order > LEAST_BLOCKED).then(|| of_eigenvectors(matrix, complex)).flatten()
+    {
         return Ok(basis);
     }
     // The iteration has no exceptional shifts, and would stand still on a permutation.
@@ -60,7 +61,8 @@ fn of_eigenvectors(matrix: &Split, complex: bool) -> Option<Split> {
     let (values, vectors) = eigenvectors(matrix).ok()?;
     let (order, mut vectors) = (values.len(), Split::from(&vectors));
     if !complex {
-        let places = |keep: fn(f64) -> bool| (0..order).filter(|&j| keep(values[j].im)).collect::<Vec<_>>();
+        let places =
+            |keep: fn(f64) -> bool| (0..order).filter(|&j| keep(values[j].im)).collect::<Vec<_>>();
         let (pairs, singles) = (places(|im| im > 0.0), places(|im| im == 0.0));
         let planes = pairs.iter().flat_map(|&j| vectors.parts().map(move |part| part.column(j)));
         let columns: Vec<_> = planes.chain(singles.iter().map(|&j| vectors.re.column(j))).collect();

@@ -121,9 +121,17 @@ impl Stable {
             let start = chosen.or_else(|| nonnegative::logarithms(known?, order));
             let wants_basis = improve == Improve::Not || site.tolerance().is_none();
             let workspace = site.workspace();
-            return nonnegative::excess(standard, &blocks.parts, start, &limits, wants_basis, workspace);
+            return nonnegative::excess(
+                standard,
+                &blocks.parts,
+                start,
+                &limits,
+                wants_basis,
+                workspace,
+            );
         }
-        let (start, complex) = (chosen.or_else(|| unpacked(known?, order)), is_complex(matrix, site));
+        let (start, complex) =
+            (chosen.or_else(|| unpacked(known?, order)), is_complex(matrix, site));
         // Where every change is allowed, the way along the excess meets all the equations.
         let wants_normals =
             is_structured && improve == Improve::Fully && !complex && order <= corner::MAX_ORDER;
@@ -136,14 +144,14 @@ impl Stable {
     /// rounding, and points nowhere.
     pub(super) fn residuals_of(&self, excess: Excess, tolerance: f64) -> Residuals {
         let (length, scale) = (excess.matrix.norm(), self.scale());
-    let along =
-        (scale * length > tolerance).then(|| Derivative::whole(excess.matrix.scaled(1.0 / length)));
-    let mut residuals = Residuals::new().real(scale * length, along.unwrap_or_default());
-    for normal in excess.normals {
-        residuals = residuals.real(0.0, Derivative::whole(normal)).only_guide();
+        let along = (scale * length > tolerance)
+            .then(|| Derivative::whole(excess.matrix.scaled(1.0 / length)));
+        let mut residuals = Residuals::new().real(scale * length, along.unwrap_or_default());
+        for normal in excess.normals {
+            residuals = residuals.real(0.0, Derivative::whole(normal)).only_guide();
+        }
+        residuals.unresolved(excess.unresolved).certificate(excess.certificate)
     }
-    residuals.unresolved(excess.unresolved).certificate(excess.certificate)
-}
 
     /// For each block, the trace is the sum of its eigenvalues, and is linear in the matrix.
     pub(super) fn with_traces(&self, survey: Survey, standard: &Split, parts: &[Part]) -> Survey {

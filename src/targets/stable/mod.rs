@@ -94,7 +94,9 @@ impl Stable {
         overview: &Overview,
         site: &mut Site<'_>,
     ) -> Result<Option<Residuals>, Error> {
-        let Overview { input, blocks, outer: Some(outer), is_near } = overview else { return Ok(None) };
+        let Overview { input, blocks, outer: Some(outer), is_near } = overview else {
+            return Ok(None);
+        };
         let has_basis = site.certificate().map(|known| !known.is_empty());
         let decided = match has_basis {
             _ if blocks.is_none() => Some(true),
@@ -106,7 +108,8 @@ impl Stable {
         if decided == Some(false) {
             return Ok(None);
         }
-        let poles = outer.poles(matrix, blocks.as_ref().map_or(&[], |blocks| &blocks.parts), site)?;
+        let poles =
+            outer.poles(matrix, blocks.as_ref().map_or(&[], |blocks| &blocks.parts), site)?;
         if !*site.state::<Follows>().0.insert(decided.unwrap_or_else(|| outer.are_simple(&poles))) {
             return Ok(None);
         }
@@ -118,7 +121,8 @@ impl Stable {
         site.count_eigensolves(1);
         site.set_certificate(Vec::new());
         let basis = self.excess((matrix, &self.standard(matrix)?), blocks, Improve::Not, site)?;
-        let is_conclusive = outer.are_simple(&poles) && is_small_change(&input.split()?, &matrix.split()?);
+        let is_conclusive =
+            outer.are_simple(&poles) && is_small_change(&input.split()?, &matrix.split()?);
         Ok(Some(residuals.certificate(basis.certificate).conclusive(is_conclusive)))
     }
 
@@ -131,11 +135,14 @@ impl Stable {
     ) -> Result<Survey, Error> {
         let side = (self.boundary(), !is_complex(input, site));
         let found = Outer::survey(input, side, values, None, site.workspace())?;
-        let residuals = found.as_ref().map(|(outer, poles)| outer.residuals(poles)).unwrap_or_default();
+        let residuals =
+            found.as_ref().map(|(outer, poles)| outer.residuals(poles)).unwrap_or_default();
         let outer = found.map(|(outer, _)| outer);
         let mut survey = Survey::default().tolerance(tolerance(residuals.length(), 0.0));
         if is_scanned(input) {
-            survey = survey.note("at this order the unstable eigenvalues are searched for, so one could be missed");
+            survey = survey.note(
+                "at this order the unstable eigenvalues are searched for, so one could be missed",
+            );
         }
         let overview = Overview { input: input.clone(), blocks: None, outer, is_near: true };
         Ok(survey.residuals(residuals).share(overview))
@@ -153,8 +160,9 @@ impl Stable {
         let found = Outer::survey(input, side, values, Some(&blocks.parts), site.workspace());
         let mut found = found.ok().flatten().filter(|(outer, _)| outer.is_resolved);
         // Under a structure, the Schur factors of a larger matrix lack the normals that they need.
-        let is_only_way =
-            !site.reach().is_unstructured() && order > corner::MAX_ORDER && !self.by_rows(input, site);
+        let is_only_way = !site.reach().is_unstructured()
+            && order > corner::MAX_ORDER
+            && !self.by_rows(input, site);
         let is_near = found.as_ref().is_some_and(|(outer, poles)| {
             is_only_way || (outer.is_just_unstable && outer.are_simple(poles))
         });
@@ -171,7 +179,8 @@ impl Stable {
             // The two kinds of F agree at the input, so one tolerance serves both.
             outer.weight = value / outer.residuals(poles).length();
             if is_near {
-                residuals = Residuals { certificate: residuals.certificate, ..outer.residuals(poles) };
+                residuals =
+                    Residuals { certificate: residuals.certificate, ..outer.residuals(poles) };
             }
         }
         let evaluations =
@@ -181,17 +190,23 @@ impl Stable {
             .residuals(residuals.rounding(rounding))
             .budget(evaluations as u64)
             .rotation(factors::ROTATION);
-        let (survey, outer) = (self.with_traces(survey, &standard, &blocks.parts), found.map(|found| found.0));
+        let (survey, outer) =
+            (self.with_traces(survey, &standard, &blocks.parts), found.map(|found| found.0));
         Ok(survey.share(Overview { input: input.clone(), blocks: Some(blocks), outer, is_near }))
     }
 
     /// The other kind of time, if these eigenvalues are far from stable and would nearly be so there.
     fn likelier_time(&self, values: &[Complex<f64>]) -> Option<&'static str> {
-        let most = |of: fn(&Complex<f64>) -> f64| values.iter().map(of).fold(f64::NEG_INFINITY, f64::max);
+        let most =
+            |of: fn(&Complex<f64>) -> f64| values.iter().map(of).fold(f64::NEG_INFINITY, f64::max);
         let (radius, abscissa) = (most(|z| z.norm()), most(|z| z.re));
         match self.time {
-            Time::Continuous => (SAMPLED_RADII.contains(&radius) && abscissa > 0.5).then_some("discrete"),
-            Time::Discrete => (radius > SAMPLED_RADII.end && abscissa < 0.1 * radius).then_some("continuous"),
+            Time::Continuous => {
+                (SAMPLED_RADII.contains(&radius) && abscissa > 0.5).then_some("discrete")
+            }
+            Time::Discrete => {
+                (radius > SAMPLED_RADII.end && abscissa < 0.1 * radius).then_some("continuous")
+            }
         }
     }
 }
@@ -236,7 +251,9 @@ impl Target for Stable {
     fn survey(&self, input: &Matrix, site: &mut Site<'_>) -> Result<Survey, Error> {
         let values = outer_eigenvalues(input, self.boundary(), Wanted::All, site.workspace());
         let (survey, values) = match values {
-            Ok(values) if input.shape().0 > MAX_ORDER => (self.survey_sparse(input, &values, site)?, values),
+            Ok(values) if input.shape().0 > MAX_ORDER => {
+                (self.survey_sparse(input, &values, site)?, values)
+            }
             Err(failure) if input.shape().0 > MAX_ORDER => return Err(failure),
             // The Schur factors do without eigenvalues.
             values => {
@@ -244,7 +261,9 @@ impl Target for Stable {
                 (self.survey_dense(input, &values, site)?, values)
             }
         };
-        let hint = |other| format!("this looks like a model in {other} time: if it is, set the time to {other}");
+        let hint = |other| {
+            format!("this looks like a model in {other} time: if it is, set the time to {other}")
+        };
         Ok(self.likelier_time(&values).map(hint).into_iter().fold(survey, Survey::note))
     }
 

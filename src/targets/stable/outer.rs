@@ -58,7 +58,8 @@ impl Outer {
         parts: Option<&[Part]>,
         workspace: &mut Workspace,
     ) -> Result<Option<(Self, Poles)>, Error> {
-        let most = |of: &dyn Fn(Complex<f64>) -> f64| values.iter().map(|&z| of(z)).fold(0.0, f64::max);
+        let most =
+            |of: &dyn Fn(Complex<f64>) -> f64| values.iter().map(|&z| of(z)).fold(0.0, f64::max);
         let (way, radius) = (most(&|z| boundary.excess(z)), most(&|z| z.norm()));
         if way == 0.0 {
             return Ok(None);
@@ -83,7 +84,12 @@ impl Outer {
     }
 
     /// Those of a changed matrix. A check trusts no earlier evaluation.
-    pub fn poles(&self, matrix: &Matrix, parts: &[Part], site: &mut Site<'_>) -> Result<Poles, Error> {
+    pub fn poles(
+        &self,
+        matrix: &Matrix,
+        parts: &[Part],
+        site: &mut Site<'_>,
+    ) -> Result<Poles, Error> {
         if !self.is_tracked {
             return self.decomposed(matrix, parts);
         }
@@ -93,7 +99,8 @@ impl Outer {
         let is_due = self.residuals(&poles).length() <= RESCAN * first
             && !std::mem::replace(&mut site.state::<Tracked>().is_rescanned, true);
         if is_due {
-            let found = outer_eigenvalues(matrix, self.band.boundary, Wanted::All, site.workspace())?;
+            let found =
+                outer_eigenvalues(matrix, self.band.boundary, Wanted::All, site.workspace())?;
             known.extend(guesses(&self.band, &found));
             poles = self.near(matrix, &known, site.workspace())?;
         }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use nearflow::io::MatrixReader;
+use nearflow::options::Question;
 use nearflow::problems;
 
 use super::FILE;
@@ -26,23 +26,15 @@ struct Spectrum {
 }
 
 impl Spectrum {
-    fn repair(
-        &self,
-        file: &Path,
-        reader: MatrixReader,
-        wanted: problems::Covariance,
-        common: &Common,
-    ) -> Result {
-        let mut run = common.begin(Files::new(file), reader)?;
-        run.keeps_labels = true;
-        let problem =
-            run.options.covariance(&run.matrices[0], wanted.floor(self.floor).rank(self.rank))?;
+    fn repair(&self, file: &Path, wanted: problems::Covariance, common: &Common) -> Result {
+        let run = common
+            .begin(Question::Repair(wanted.floor(self.floor).rank(self.rank)), Files::new(file))?;
         let meaning = if self.rank.is_some() {
             "the length of the eigenvalues that must go"
         } else {
             "the length of the eigenvalues' shortfall"
         };
-        run.solve(&problem, meaning)
+        run.solve(meaning)
     }
 }
 
@@ -58,9 +50,7 @@ pub struct Correlation {
 
 impl Correlation {
     pub fn run(self) -> Result {
-        let (reader, wanted) =
-            (MatrixReader::new().correlations(), problems::Covariance::correlation());
-        self.spectrum.repair(&self.file, reader, wanted, &self.common)
+        self.spectrum.repair(&self.file, problems::Covariance::correlation(), &self.common)
     }
 }
 
@@ -84,6 +74,6 @@ impl Covariance {
     pub fn run(self) -> Result {
         let wanted =
             problems::Covariance::new().keep_variances(self.keep_variances).relative(self.relative);
-        self.spectrum.repair(&self.file, MatrixReader::new().symmetric(true), wanted, &self.common)
+        self.spectrum.repair(&self.file, wanted, &self.common)
     }
 }

@@ -2,118 +2,140 @@
 
 use std::path::{Path, PathBuf};
 
+use nearflow::Solver;
 use nearflow::io::{
-    MatrixReader, check_output, is_same_output, output_note, write_labelled_matrix, write_matrix,
+    check_output, is_same_output, output_note, write_labelled_matrix, write_matrix,
     write_sparse_matrix,
 };
 use nearflow::nalgebra::{Complex, DMatrix};
-use nearflow::options::{MatrixOptions, Operand, Operands, Role};
+use nearflow::options::{Missing, Operand, Question, Task, Witness, write_system};
+use nearflow::report::MatrixReport;
 use nearflow::spectral::Matrix;
-use nearflow::{Nearness, Solution, Solver};
-use serde::Serialize;
 
-use super::structure::{StructureOptions, Through};
+use super::structure::StructureOptions;
+use super::table::describe;
 use crate::exit::{Failure, Result};
 use crate::input::Header;
 use crate::output::{Output, is_standard_output};
+use crate::report::ReportOption;
 use crate::solver::SolverOptions;
-use crate::summary;
-use crate::table::{columns, number, row};
-use crate::watch::watched;
+use crate::watch::watched_as;
 
+/// The library's advice names no option. These are the command's words for it.
+const ADVICE: [(&str, &str); 6] = [
+    ("set the time to ", "give --time "),
+    ("set a margin", "give --margin"),
+    ("set a larger margin", "give a larger --margin"),
+    ("set the frequencies", "give --frequencies"),
+    ("stabilize its A first, with a margin", "run nearflow stabilize with --margin first"),
+    ("the setting `budget`", "--budget"),
+];
+
+fn with_options(text: &str) -> String {
+    ADVICE.iter().fold(text.into(), |text, (words, option)| text.replace(words, option))
+}
+
+/// How any matrix problem is solved, and where its answer goes.
 #[derive(Debug, clap::Args)]
-pub struct Common {
-    /// Write the changed matrix: NumPy's array for .npy; Matrix Market for .mtx, complex entries or a large sparse matrix; else a table
+pub struct Delivery {
+    /// Write the changed matrix: NumPy's array for .npy; Matrix Market for .mtx, complex entries or a large sparse matrix; the whole system, if it is one, for .npz or .mat; else a table
     #[arg(long, value_name = "OUT")]
     witness: Option<PathBuf>,
     #[command(flatten)]
-    header: Header,
+    report: ReportOption,
     #[command(flatten)]
-    structure: StructureOptions,
+    header: Header,
     #[command(flatten)]
     solver: SolverOptions,
     #[command(flatten)]
     printing: Output,
 }
 
-/// The files that a subcommand has beside the common ones.
+#[derive(Debug, clap::Args)]
+pub struct Common {
+    #[command(flatten)]
+    structure: StructureOptions,
+    #[command(flatten)]
+    delivery: Delivery,
+}
+
+/// The files of a subcommand.
 pub struct Files<'a> {
-    pub matrix: &'a Path,
-    pub beside: Option<&'a Path>,
-    pub through: Option<&'a Through>,
+    matrix: &'a Path,
+    /// Each after the name of its option, in the order in which they are read.
+    further: Vec<(&'static str, &'a Path)>,
     pub certificate: Option<&'a Path>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(matrix: &'a Path) -> Self {
-        Self { matrix, beside: None, through: None, certificate: None }
+        Self { matrix, further: Vec::new(), certificate: None }
+    }
+
+    pub fn with(self, option: &'static str, path: &'a Option<PathBuf>) -> Self {
+        self.with_path(option, path.as_deref())
+    }
+
+    pub fn with_path(mut self, option: &'static str, path: Option<&'a Path>) -> Self {
+        self.further.extend(path.map(|path| (option, path)));
+        self
     }
 }
 
 /// A subcommand whose files are read.
 pub struct Run<'a> {
-    common: &'a Common,
+    pub task: Task,
+    delivery: &'a Delivery,
+    files: Files<'a>,
+    question: Question,
     solver: Solver,
-    certificate: Option<&'a Path>,
-    /// Those of the first matrix.
-    labels: Vec<String>,
-    pub keeps_labels: bool,
-    pub matrices: Vec<Matrix>,
-    pub options: MatrixOptions,
-}
-
-#[derive(Serialize)]
-struct Record<'a> {
-    #[serde(flatten)]
-    solution: &'a Solution,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    eigenvalue: Option<[f64; 2]>,
 }
 
 impl Common {
-    /// `reader` says what the problem needs of its matrix.
-    pub fn begin<'a>(&'a self, files: Files<'a>, reader: MatrixReader) -> Result<Run<'a>> {
+    pub fn begin<'a>(&'a self, question: Question, files: Files<'a>) -> Result<Run<'a>> {
+        let mut run =
+            self.delivery.begin(question, self.structure.files(files)?, self.structure.missing)?;
+        self.structure.apply(&mut run.task);
+        Ok(run)
+    }
+}
+
+impl Delivery {
+    pub fn begin<'a>(
+        &'a self,
+        question: Question,
+        files: Files<'a>,
+        missing: Option<Missing>,
+    ) -> Result<Run<'a>> {
         self.check(&files)?;
         let solver = self.solver.build()?;
-        let first = Operand::File(files.matrix.into());
-        let mut operands = Operands::new(
-            first,
-            reader.header(self.header.given()).keep_missing(self.structure.missing.is_some()),
-        )?;
-        let mut matrices = vec![operands.matrix().clone()];
-        self.printing.notes(operands.notes());
-        let mut read = |name: &str, role, path: &Path| {
-            let printed = operands.notes().len();
-            let matrix = operands.add(name, role, Operand::File(path.into()));
-            self.printing.notes(&operands.notes()[printed..]);
-            Ok(matrix?)
-        };
-        matrices.extend(files.beside.map(|path| read("B", Role::Beside, path)).transpose()?);
-        let options = self.structure.read(files.through, read)?;
-        Ok(Run {
-            common: self,
-            solver,
-            certificate: files.certificate,
-            labels: operands.labels().to_vec(),
-            keeps_labels: false,
-            matrices,
-            options,
-        })
+        let mut task =
+            Task::new(question, Operand::File(files.matrix.into()), self.header.given(), missing)?;
+        self.printing.notes(task.operands().notes());
+        for (option, path) in &files.further {
+            let printed = task.operands().notes().len();
+            let added = task.add(option, Operand::File(path.into()));
+            self.printing.notes(&task.operands().notes()[printed..]);
+            added?;
+        }
+        Ok(Run { task, delivery: self, files, question, solver })
     }
 
     /// Refuses, before the solve, files that are in each other's way.
     fn check(&self, files: &Files) -> Result<()> {
-        let inputs: Vec<&Path> =
-            [Some(files.matrix), files.beside, self.solver.settings.as_deref()]
-                .into_iter()
-                .flatten()
-                .chain(self.structure.files(files.through))
-                .collect();
+        let further = files.further.iter().map(|(_, path)| *path);
+        let inputs: Vec<&Path> = [files.matrix]
+            .into_iter()
+            .chain(self.solver.settings.as_deref())
+            .chain(further)
+            .collect();
         if inputs.iter().filter(|&&path| path == "-").count() > 1 {
             return Err(Failure::bad_input("only one input can come from standard input"));
         }
         let witness = self.witness.as_deref();
         self.printing.check_witness_path(witness, inputs.iter().copied())?;
+        self.report.check(&inputs.iter().copied().map(Some).collect::<Vec<_>>())?;
+        self.report.check_beside([witness, files.certificate])?;
         let Some(path) = files.certificate else { return Ok(()) };
         if is_standard_output(path) || witness.is_some_and(|other| is_same_output(path, other)) {
             return Err(Failure::bad_input("--certificate needs a file of its own"));
@@ -124,53 +146,79 @@ impl Common {
 
 impl Run<'_> {
     /// `meaning` says what the functional is.
-    pub fn solve(self, problem: &Nearness, meaning: &str) -> Result {
-        let output = self.common.printing;
-        let found = watched(self.solver.clone(), output, |solver| solver.solve(problem))?;
-        output.notes(&self.common.solver.notes(&self.solver, &found));
-        output.notes(&problem.notes(&found));
-        let mut solution = found.clone();
-        solution.witness = None;
-        solution.certificate = None;
-        let eigenvalue = problem.eigenvalue(&found).map(|z| [z.re, z.im]);
-        let describe = || {
-            let mut rows = summary::rows(&solution, "gap", meaning);
-            if let Some([re, im]) = eigenvalue {
-                let sign = if im < 0.0 { '-' } else { '+' };
-                rows.insert(
-                    2,
-                    row(
-                        "eigenvalue",
-                        format!("{} {sign} {}i", number(re), number(im.abs())),
-                        "of the witness",
-                    ),
-                );
+    pub fn solve(self, meaning: &str) -> Result {
+        let Self { task, delivery, files, question, solver } = self;
+        let (output, size) = (delivery.printing, task.size);
+        let labels = if let Question::Repair(_) = question {
+            task.operands().labels().to_vec()
+        } else {
+            Vec::new()
+        };
+        let answer =
+            watched_as(question == Question::Pseudospectrum, solver.clone(), output, |solver| {
+                task.solve(solver)
+            })
+            .map_err(|failure| match failure {
+                Failure::BadInput(cause) => Failure::BadInput(with_options(&cause)),
+                other => other,
+            })?;
+        answer
+            .solution
+            .iter()
+            .for_each(|found| output.notes(&delivery.solver.notes(&solver, found)));
+        answer.notes.iter().for_each(|note| output.note(with_options(note)));
+
+        let witness = answer.witnesses.last().and_then(Option::as_ref);
+        let write = |path: &Path| match witness {
+            Some(Witness { system: Some(system), .. }) if names_system(path) => {
+                write_system(path, system)
             }
-            columns(&rows)
+            Some(witness) => write_witness(path, &witness.matrix, &labels, output),
+            None => Ok(()),
         };
-        let write = |path: &Path| {
-            let witness = if self.options.input.is_some() {
-                problem.change(&found)
-            } else {
-                problem.changed(&found)
-            };
-            let labels = if self.keeps_labels { &self.labels[..] } else { &[] };
-            witness.map_or(Ok(()), |witness| write_witness(path, &witness, labels, output))
-        };
-        let print = || output.print(&Record { solution: &solution, eigenvalue }, describe);
-        let outcome = output.deliver(self.common.witness.as_deref(), &solution, write, print)?;
-        if let Some((path, basis)) = self.certificate.zip(problem.basis(&found)) {
-            note_format("certificate", path, true, output);
-            write_matrix(path, &basis)?;
+        let print = || output.print(&answer, || describe(&answer, (question, size), meaning));
+        let status = answer
+            .solution
+            .as_ref()
+            .map(|found| found.status)
+            .or(answer.results.last().map(|last| last.status));
+        let outcome = output.deliver(
+            delivery.witness.as_deref(),
+            status.filter(|_| witness.is_none()),
+            write,
+            print,
+        )?;
+        match (files.certificate, &answer.basis) {
+            (Some(path), Some(basis)) => {
+                note_format("certificate", path, true, output);
+                write_matrix(path, &basis.to_dense()?)?;
+            }
+            (Some(path), None) if witness.is_some() => {
+                output.note(format!(
+                    "{} is not written: a large sparse matrix has no certificate",
+                    path.display()
+                ));
+            }
+            _ => {}
         }
+        delivery
+            .report
+            .write_page(files.matrix, |title| MatrixReport::new(answer).title(title).to_html())?;
         Ok(outcome)
     }
 }
 
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.to_string_lossy().to_ascii_lowercase().trim_end_matches(".gz").ends_with(extension)
+}
+
+fn names_system(path: &Path) -> bool {
+    has_extension(path, ".npz") || has_extension(path, ".mat")
+}
+
 /// Says so if a file is not in the format that its name promises.
 fn note_format(what: &str, path: &Path, is_dense: bool, output: Output) {
-    let name = path.to_string_lossy().to_ascii_lowercase();
-    let is_npy = is_dense && name.trim_end_matches(".gz").ends_with(".npy");
+    let is_npy = is_dense && has_extension(path, ".npy");
     if let Some(note) = output_note(path).filter(|_| !is_npy) {
         output.note(note.replace("witness", what));
     }

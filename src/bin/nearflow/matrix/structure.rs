@@ -2,23 +2,28 @@
 
 use std::path::{Path, PathBuf};
 
-use nearflow::options::{MatrixOptions, Missing, Role, Ties};
+use nearflow::options::{Missing, Size, Task, Ties};
 use nearflow::problems::Changes;
-use nearflow::spectral::Matrix;
 use nearflow::structures::Limit;
 
+use super::run::Files;
 use crate::choice::one_of;
 use crate::exit::{Failure, Result};
 
 const CHANGES: &[(&str, &str)] =
     &[("real", "Add real numbers to the entries"), ("complex", "Add complex numbers")];
 
+const SIZES: &[(&str, &str)] = &[
+    ("frobenius", "The length of the weighted entries"),
+    ("largest", "The largest weighted entry, for real changes"),
+];
+
 const MISSING: &[(&str, &str)] = &[("error", "Refuse it"), ("free", "Fill it in, at no cost")];
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Problem")]
 pub struct StructureOptions {
-    /// What may be added [default: complex for instability and uncontrollability, else what the matrix is]
+    /// What may be added [default: what the matrix is for stabilize, singularity and the repairs; else complex]
     #[arg(long, value_name = "KIND", value_parser = one_of::<Changes>(CHANGES))]
     changes: Option<Changes>,
     /// Let only the entries that are not zero change
@@ -36,6 +41,9 @@ pub struct StructureOptions {
     /// Weigh the change of each entry by this matrix; with 0 it is free of cost
     #[arg(long, value_name = "FILE")]
     entry_weights: Option<PathBuf>,
+    /// How a change is measured
+    #[arg(long, value_name = "KIND", value_parser = one_of::<Size>(SIZES), default_value = "frobenius")]
+    size: Size,
     /// A lower limit on the entries: a number, or a matrix in which a missing cell is no limit
     #[arg(long, value_name = "NUMBER|FILE", allow_hyphen_values = true)]
     at_least: Option<PathBuf>,
@@ -62,63 +70,45 @@ fn number(limit: &Path) -> Option<f64> {
     limit.to_str()?.parse().ok()
 }
 
+impl Through {
+    pub fn files<'a>(&'a self, matrix: &'a Path) -> Files<'a> {
+        Files::new(matrix).with("--input", &self.input).with("--output", &self.output)
+    }
+}
+
 impl StructureOptions {
     fn ties(&self) -> Option<Ties> {
         Ties::named(self.structure.as_ref()?.to_str()?)
     }
 
-    fn groups(&self) -> Option<&Path> {
-        self.structure.as_deref().filter(|_| self.ties().is_none())
-    }
-
-    pub fn files<'a>(&'a self, through: Option<&'a Through>) -> impl Iterator<Item = &'a Path> {
-        let sides = through.into_iter().flat_map(|through| [&through.input, &through.output]);
-        let paths = [&self.mask, &self.fixed, &self.entry_weights].into_iter().chain(sides);
-        let limits = [&self.at_least, &self.at_most].into_iter().filter_map(Option::as_deref);
-        paths
-            .filter_map(Option::as_deref)
-            .chain(self.groups())
-            .chain(limits.filter(|limit| number(limit).is_none()))
-    }
-
-    pub fn read(
-        &self,
-        through: Option<&Through>,
-        mut read: impl FnMut(&str, Role, &Path) -> Result<Matrix>,
-    ) -> Result<MatrixOptions> {
-        let mut optional = |name, role, path: &Option<PathBuf>| {
-            path.as_deref().map(|path| read(name, role, path)).transpose()
-        };
-        let mut options = MatrixOptions::default();
-        options.changes = self.changes;
-        options.pattern = self.pattern;
-        if let Some(through) = through {
-            options.input = optional("--input", Role::Input, &through.input)?;
-            options.output = optional("--output", Role::Output, &through.output)?;
+    /// Adds those of these options that name a file.
+    pub fn files<'a>(&'a self, files: Files<'a>) -> Result<Files<'a>> {
+        let groups = self.structure.as_deref().filter(|_| self.ties().is_none());
+        if let Some(word) =
+            groups.filter(|&word| word != "-" && word.extension().is_none() && !word.exists())
+        {
+            let word = word.display();
+            return Err(Failure::bad_input(format!(
+                "--structure must be symmetric, toeplitz, hankel or a file, not {word}"
+            )));
         }
-        options.mask = optional("--mask", Role::Entries, &self.mask)?;
-        options.fixed = optional("--fixed", Role::Entries, &self.fixed)?;
-        options.entry_weights = optional("--entry-weights", Role::Entries, &self.entry_weights)?;
-        let mut limit = |name, given: &Option<PathBuf>| {
-            let limit = |path: &Path| match number(path) {
-                Some(number) => Ok(Limit::from(number)),
-                None => read(name, Role::Limits, path).map(Limit::from),
-            };
-            given.as_deref().map(limit).transpose()
-        };
-        options.at_least = limit("--at-least", &self.at_least)?;
-        options.at_most = limit("--at-most", &self.at_most)?;
-        options.missing = self.missing;
-        options.structure = match self.groups() {
-            Some(word) if word != "-" && word.extension().is_none() && !word.exists() => {
-                let word = word.display();
-                return Err(Failure::bad_input(format!(
-                    "--structure must be symmetric, toeplitz, hankel or a file, not {word}"
-                )));
-            }
-            Some(path) => Some(Ties::Groups(read("--structure", Role::Entries, path)?)),
-            None => self.ties(),
-        };
-        Ok(options)
+        let file =
+            |limit: &'a Option<PathBuf>| limit.as_deref().filter(|limit| number(limit).is_none());
+        Ok((files.with("--mask", &self.mask).with("--fixed", &self.fixed))
+            .with("--entry-weights", &self.entry_weights)
+            .with_path("--at-least", file(&self.at_least))
+            .with_path("--at-most", file(&self.at_most))
+            .with_path("--structure", groups))
+    }
+
+    /// Sets the others.
+    pub fn apply(&self, task: &mut Task) {
+        let (options, limit) = (&mut task.options, |given: &Option<PathBuf>| {
+            Some(Limit::from(number(given.as_deref()?)?))
+        });
+        (options.changes, options.pattern, task.size) = (self.changes, self.pattern, self.size);
+        options.at_least = limit(&self.at_least).or(options.at_least.take());
+        options.at_most = limit(&self.at_most).or(options.at_most.take());
+        options.structure = self.ties().or(options.structure.take());
     }
 }
