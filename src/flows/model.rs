@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::{Flow, FlowMetric, Point};
-use crate::linalg::conic::{Cone, Conic, Duals};
+use crate::linalg::conic::{Cone, Conic, Duals, FEW_CONES};
 use crate::linalg::quadratic::{MAX_CHANGES, Program, Role, Row};
 use crate::linalg::vector::{dot, moved};
 use crate::nearness::{Metric, Multipliers};
@@ -160,7 +160,10 @@ impl Flow<'_> {
         let rows: Vec<_> =
             to.rows(0.0).into_iter().map(|row| Row { residual: 0.0, ..row }).collect();
         let mut cones = to.cones(0.0);
-        cones.iter_mut().for_each(|cone| cone.value.fill(0.0));
+        // Of many blocks most are slack, and must not take up the pull.
+        if cones.len() <= FEW_CONES {
+            cones.iter_mut().for_each(|cone| cone.value.fill(0.0));
+        }
         // The step is what the new multipliers leave of the pull.
         let (metric, origin) = (Metric::euclidean(), pull.clone());
         let program =

@@ -1,6 +1,7 @@
 //! Full decompositions of dense matrices.
 
 use faer::linalg::matmul::matmul;
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use nalgebra::DMatrix;
@@ -42,6 +43,27 @@ pub(crate) fn product<'a>(
         out
     }
     of_views(left.into().view(), right.into().view())
+}
+
+/// The lower triangle of MMᵀ.
+pub(super) fn lower_gram(matrix: Factor<'_>) -> DMatrix<f64> {
+    let (matrix, whole) = (matrix.view(), BlockStructure::Rectangular);
+    let mut out = DMatrix::zeros(matrix.nrows(), matrix.nrows());
+    let view =
+        MatMut::from_column_major_slice_mut(out.as_mut_slice(), matrix.nrows(), matrix.nrows());
+    let lower = BlockStructure::TriangularLower;
+    triangular::matmul(
+        view,
+        lower,
+        Accum::Replace,
+        matrix,
+        whole,
+        matrix.transpose(),
+        whole,
+        1.0,
+        Par::Seq,
+    );
+    out
 }
 
 /// All eigenvalues, ascending, and eigenvectors of the matrix whose lower triangle is given.

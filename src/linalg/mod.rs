@@ -16,7 +16,6 @@ pub(crate) mod sandwich;
 pub(crate) mod sparse;
 pub(crate) mod split;
 pub(crate) mod vector;
-mod woodbury;
 
 /// Why a decomposition gave no answer.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

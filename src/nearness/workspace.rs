@@ -125,7 +125,8 @@ impl Workspace {
 
     /// Says that further starts are unlikely to beat the witness that
     /// [`verify`](super::Problem::verify) is checking, as where the problem is almost linear. If it
-    /// is also stationary, it ends a search of the default effort.
+    /// is also stationary, it ends a search of the default effort. A convex problem then does without
+    /// the last digits that would make it exact.
     pub fn set_conclusive(&mut self, is_conclusive: bool) {
         self.is_conclusive = is_conclusive;
     }

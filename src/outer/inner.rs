@@ -59,7 +59,7 @@ impl<'a> Inner<'a> {
         flow.workspace.accuracy = plan.accuracy * origin.point.functional.max(0.0);
         Self {
             origin,
-            plan,
+            plan: Plan { is_convex: origin.problem.is_convex(), ..plan },
             flow,
             point: origin.point.clone(),
             work: Work::default(),

@@ -41,6 +41,8 @@ pub(crate) struct Plan {
     pub(super) holds_bounds: bool,
     /// Whether the minimum at this radius is the answer, and not a step towards the root.
     pub(super) is_final: bool,
+    /// Whether the problem is convex, so that the ball is no guide to a valley.
+    pub(super) is_convex: bool,
 }
 
 /// The first radius is short, so that the flow picks its valley early. Within a tenth of the root
@@ -58,6 +60,7 @@ const STIFF: Plan = Plan {
     retreat: 1.0,
     holds_bounds: false,
     is_final: false,
+    is_convex: false,
 };
 
 /// Half of Newton's step cannot overshoot unless f is far from linear. The flow's stiffness grows

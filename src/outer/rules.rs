@@ -12,6 +12,8 @@ const TOO_STIFF: f64 = 0.1;
 /// Newton's step ends well inside the ball if it is under this share of the radius, and this many
 /// such steps would fit.
 const SHORT_STEP: (f64, f64) = (0.01, 5.0);
+/// Below this share of the radius, the ball does not bind.
+const UNCONFINED: f64 = 0.99;
 /// Longer than the implicit step's history, within which the merit may rise.
 const WINDOW: usize = 6;
 /// A window must gain this share of Newton's step, which counts up to this share of the radius.
@@ -106,7 +108,12 @@ impl RestRule {
 
     /// The share of the radius that the outer level has still to go, which excuses a rough minimum.
     fn way_left(&self, now: Reading) -> f64 {
-        if self.plan.is_final { 0.0 } else { now.newton_share() }
+        if self.plan.is_final || self.is_unconfined(now) { 0.0 } else { now.newton_share() }
+    }
+
+    /// A convex problem whose ball does not bind has nothing to gain from a larger one.
+    fn is_unconfined(&self, now: Reading) -> bool {
+        self.plan.is_convex && now.size < UNCONFINED * now.radius
     }
 
     fn has_vanished(&self, now: Reading) -> bool {
@@ -122,7 +129,8 @@ impl RestRule {
         let merit = |then: &Reading| 0.5 * then.size.powi(2) + then.value / now.multiplier;
         let least = |readings: &[Reading]| readings.iter().map(merit).fold(f64::INFINITY, f64::min);
         let (earlier, latest) = self.history.split_at(self.history.len() - WINDOW);
-        let gain = (least(earlier) - least(latest)) / now.radius.powi(2);
+        let scale = if self.is_unconfined(now) { now.size } else { now.radius };
+        let gain = (least(earlier) - least(latest)) / scale.powi(2);
         let resolved = LEAST_GAIN_OVER_TOLERANCE * self.plan.inner_tolerance.powi(2);
         gain < (LEAST_GAIN.0 * self.way_left(now).min(LEAST_GAIN.1)).max(resolved)
     }

@@ -102,11 +102,13 @@ pub struct Passivity {
     scale: f64,
     is_feedthrough_free: bool,
     basis: Basis,
+    /// At each angle of the grid, how far a change of size 1 can move G.
+    leverages: Vec<f64>,
     /// Orthonormal rows that vanish on the changes which keep G symmetric, where that takes any.
     symmetries: DMatrix<f64>,
 }
 
-/// The variables X have the Euclidean size. They change [C D] by X `to_model`, and G by Xφ.
+/// The variables are the rows of X, and have the Euclidean size. They change [C D] by X `to_model`, and G by Xφ.
 #[derive(Debug, Clone)]
 struct Basis {
     to_model: DMatrix<f64>,
@@ -139,7 +141,10 @@ impl Passivity {
         let scale =
             if wanted.ports == Ports::Scattering { 1.0 } else { sweep.largest_entry(&model)? };
         let basis = Basis::new(&response, wanted.frequencies.as_deref(), model.ncols())?;
+        let leverage =
+            |&angle: &f64| Ok(sweep.at(&basis.response, angle)?.norm().max(f64::MIN_POSITIVE));
         let problem = Self {
+            leverages: sweep.angles.iter().map(leverage).collect::<Result<_, Error>>()?,
             system: system.clone(),
             symmetries: reciprocity::symmetries(&sweep, &model, &basis)?,
             is_feedthrough_free: wanted.frequencies.is_some(),
@@ -182,7 +187,7 @@ impl Passivity {
 
     /// That system's worst peak.
     pub fn residual_peak(&self, solution: &Solution) -> Option<Peak> {
-        let [gain, frequency] = solution.certificate.as_deref()? else { return None };
+        let [gain, frequency, ..] = solution.certificate.as_deref()? else { return None };
         Some(Peak { gain: *gain, frequency: self.sweep.frequency(*frequency) })
     }
 
@@ -201,7 +206,7 @@ impl Passivity {
 
     fn model_at(&self, x: &[f64]) -> DMatrix<f64> {
         let ports = self.model.nrows();
-        &self.model + DMatrix::from_column_slice(ports, x.len() / ports, x) * &self.basis.to_model
+        &self.model + DMatrix::from_row_slice(ports, x.len() / ports, x) * &self.basis.to_model
     }
 
     fn feedthrough_gain(&self, model: &DMatrix<f64>) -> Result<f64, Error> {

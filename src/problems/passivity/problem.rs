@@ -1,4 +1,5 @@
-//! What the solver sees of a [`Passivity`]. F is the length of the violations at the local peaks.
+//! What the solver sees of a [`Passivity`]. F is the length of the violations at the local peaks, each over
+//! its leverage.
 
 use std::sync::Arc;
 
@@ -9,25 +10,32 @@ use super::peaks::Summit;
 use super::{INSIDE, Passivity, Ports};
 use crate::nearness::{Budget, Equations, Error, Problem, StartRequest, Workspace};
 
-/// The model holds the gains that are below the bound by less than the worst is above it, or by less than
-/// this share of the input's excess.
-const LEAST_WIDTH: f64 = 0.1;
-/// A further start looks for missed peaks once the excess is below this share of the input's.
-const NEAR_ROOT: f64 = 1e-3;
+/// Up to this order every evaluation asks the Hamiltonian matrix for peaks that the grid has missed.
+const MOST_CHECKED: usize = 100;
+/// A trajectory remembers this many of the peaks that it has seen above the bound.
+const MOST_REMEMBERED: usize = 1000;
+
+/// Past this many blocks times variables, the last digits of a converged witness would double the time.
+const DEAR_MODEL: usize = 2000;
 
 /// What a trajectory keeps.
 #[derive(Default)]
 struct Trail {
     blocks: Vec<Arc<Block>>,
-    /// Whether it asks the Hamiltonian matrix near the root, and the peaks that it has seen.
+    /// Whether it asks the Hamiltonian matrix at any order.
     is_careful: bool,
-    angles: Vec<f64>,
+    /// The angles of its peaks, the latest first.
+    remembered: Vec<f64>,
     /// The highest peak of the latest check.
     checked: Option<Summit>,
 }
 
 impl Passivity {
-    /// How far `x` is from keeping G symmetric, in the units of a gain.
+    fn most_leverage(&self) -> f64 {
+        self.leverages.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// How far `x` is from keeping G symmetric.
     fn asymmetry(&self, x: &[f64]) -> DVector<f64> {
         &self.symmetries * DVectorView::from_slice(x, x.len())
     }
@@ -44,22 +52,19 @@ impl Problem for Passivity {
         gradient: &mut [f64],
         workspace: &mut Workspace,
     ) -> Result<f64, Error> {
-        let (model, first_excess) = (self.model_at(x), (self.peak.gain - self.aim()).abs());
-        let (response, mut angles) =
-            (self.sweep.response(&model)?, workspace.state::<Trail>().angles.clone());
-        let mut summits = self.sweep.summits(&response, &angles, workspace)?;
-        if workspace.state::<Trail>().is_careful
-            && summits[0].gain - self.aim() <= NEAR_ROOT * first_excess
-        {
-            angles.extend(self.sweep.above(&model, self.level, workspace)?);
-            summits = self.sweep.summits(&response, &angles, workspace)?;
-        }
-        let width = (summits[0].gain - self.aim()).max(LEAST_WIDTH * first_excess);
-        summits.retain(|summit| self.aim() - summit.gain <= width);
-        summits.sort_by(|a, b| a.angle.total_cmp(&b.angle));
-        let blocks =
-            summits.iter().map(|&summit| Ok(Arc::new(self.block(&response, summit, width)?)));
-        let blocks = blocks.collect::<Result<Vec<_>, Error>>()?;
+        let (model, Trail { is_careful, remembered, .. }) = (self.model_at(x), workspace.state());
+        let (response, remembered) = (self.sweep.response(&model)?, remembered.clone());
+        let further = match *is_careful || self.system.a().shape().0 <= MOST_CHECKED {
+            true => self.sweep.above(&model, self.aim(), workspace)?,
+            false => Vec::new(),
+        };
+        let summits = self.sweep.summits(&response, &further, workspace)?;
+        let blocks = self.blocks(
+            &response,
+            &summits,
+            DVectorView::from_slice(x, x.len()).norm(),
+            &remembered,
+        )?;
 
         let (slacks, asymmetry) =
             (blocks.iter().flat_map(|block| &block.slacks), self.asymmetry(x));
@@ -71,9 +76,9 @@ impl Problem for Passivity {
         }
         let trail = workspace.state::<Trail>();
         trail.blocks = blocks;
-        if trail.is_careful {
-            trail.angles = summits.iter().map(|summit| summit.angle).collect();
-        }
+        let seen = summits.iter().filter(|summit| summit.gain > self.aim() && summit.width > 0.0);
+        trail.remembered =
+            seen.map(|summit| summit.angle).chain(remembered).take(MOST_REMEMBERED).collect();
         Ok(value)
     }
 
@@ -94,19 +99,20 @@ impl Problem for Passivity {
         Ok(())
     }
 
-    /// The problem is convex, so a further start is needed only where the grid has missed a peak.
+    /// A convex problem has no valley to pick, so it begins at a witness, where the ball does not bind. A
+    /// further start is needed only where the grid has missed a peak.
     fn start(
         &self,
-        _: &StartRequest<'_>,
+        request: &StartRequest<'_>,
         workspace: &mut Workspace,
     ) -> Result<Option<Vec<f64>>, Error> {
-        workspace.state::<Trail>().is_careful = true;
-        Ok(Some(vec![0.0; self.dimension()]))
+        workspace.state::<Trail>().is_careful = request.index > 0;
+        self.project(&vec![0.0; self.dimension()], workspace)
     }
 
     fn search_budget(&self) -> Budget {
         // Two starts: any more would repeat the second.
-        Budget::evaluations(40).sequential()
+        Budget::evaluations(40).sequential().led_by_start()
     }
 
     /// The gain is convex, so the way to a model that is strictly passive crosses the bound no later than a
@@ -129,7 +135,12 @@ impl Problem for Passivity {
             }
         }
         Ok(Some(
-            (change * &self.basis.from_model).iter().zip(x).map(|(change, x)| x + change).collect(),
+            (change * &self.basis.from_model)
+                .transpose()
+                .iter()
+                .zip(x)
+                .map(|(change, x)| x + change)
+                .collect(),
         ))
     }
 
@@ -139,22 +150,32 @@ impl Problem for Passivity {
 
     /// A check allows twice this, which is still inside the bound.
     fn tolerance(&self, initial: f64) -> f64 {
-        if self.is_passive() { initial } else { 0.25 * INSIDE * self.scale }
+        if self.is_passive() { initial } else { 0.25 * INSIDE * self.scale / self.most_leverage() }
     }
 
     fn verify(&self, x: &[f64], workspace: &mut Workspace) -> Result<f64, Error> {
         let model = self.model_at(x);
         let angles = self.sweep.above(&model, self.level, workspace)?;
         let summits = self.sweep.summits(&self.sweep.response(&model)?, &angles, workspace)?;
-        workspace.state::<Trail>().checked = Some(summits[0]);
-        Ok((summits[0].gain - self.aim()).max(0.0).hypot(self.asymmetry(x).norm()))
+        let trail = workspace.state::<Trail>();
+        trail.checked = Some(summits[0]);
+        let is_dear = trail.blocks.len() * x.len() > DEAR_MODEL;
+        workspace.set_conclusive(is_dear);
+        Ok(((summits[0].gain - self.aim()).max(0.0) / self.most_leverage())
+            .hypot(self.asymmetry(x).norm()))
     }
 
-    /// The highest gain, and the angle that stands for its frequency.
+    /// The highest gain and its angle, and then the angles that the trajectory remembers.
     fn certificate(&self, workspace: &mut Workspace) -> Option<Vec<f64>> {
-        let checked =
-            workspace.state::<Trail>().checked.map(|summit| vec![summit.gain, summit.angle]);
-        checked.or(Some(vec![self.peak.gain, self.sweep.angle(self.peak.frequency)]))
+        let Trail { checked, remembered, .. } = workspace.state();
+        let first = [self.peak.gain, self.sweep.angle(self.peak.frequency)];
+        Some(
+            [&checked.map_or(first, |summit| [summit.gain, summit.angle])[..], remembered].concat(),
+        )
+    }
+
+    fn recall(&self, certificate: &[f64], workspace: &mut Workspace) {
+        workspace.state::<Trail>().remembered = certificate.iter().skip(2).copied().collect();
     }
 
     fn witness(&self, x: &[f64]) -> Vec<f64> {

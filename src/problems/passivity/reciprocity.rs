@@ -14,10 +14,8 @@ use crate::spectral::Matrix;
 const SYMMETRIC: f64 = 1e-9;
 /// The equations come from a dense decomposition, for up to this many variables.
 const MOST_VARIABLES: usize = 2000;
-/// A residue has full rank if its least singular value is above this share of the largest.
-const FULL_RANK: f64 = 1e-6;
 
-/// Orthogonal rows that vanish on the changes which keep G symmetric, in the units of a gain. There are none
+/// Orthonormal rows that vanish on the changes which keep G symmetric. There are none
 /// where G is not symmetric, or needs none to stay so.
 pub(super) fn symmetries(
     sweep: &Sweep,
@@ -42,31 +40,25 @@ pub(super) fn symmetries(
             "a reciprocal model of this size needs a state for each pole and port, to be kept so: it has {dimension} variables, and the limit is {MOST_VARIABLES}"
         )));
     }
-    // A rational function vanishes if it does at more points than it has poles: one beside each, and ∞.
-    let points = response
-        .poles()
-        .iter()
-        .filter(|pole| pole.im >= 0.0)
-        .map(|pole| Complex::new(-pole.re, pole.im));
-    let points = points.flat_map(|point| {
-        (1..=order.div_ceil(response.poles().len()))
-            .map(move |k| point + Complex::new(k as f64 - 1.0, 0.0) * point.re)
-    });
-    let (mut rows, mut least_length) = (Vec::new(), f64::INFINITY);
-    for functions in points
-        .map(|s| basis.response.at(s))
-        .chain([sweep.at(&basis.response, sweep.angle(f64::INFINITY))])
-    {
-        let functions = functions?;
-        let length = functions.norm();
-        if length < FULL_RANK * least_length && least_length.is_finite() || length == 0.0 {
-            continue;
-        }
-        least_length = least_length.min(length);
+    // A rational function vanishes if it does at ∞ and at the mirror image of each pole. A multiple pole takes
+    // as many points.
+    let copies = 1..=order.div_ceil(response.poles().len());
+    let upper = response.poles().iter().filter(|pole| pole.im >= 0.0);
+    let points = upper
+        .flat_map(|pole| copies.clone().map(|copy| Complex::new(-pole.re * copy as f64, pole.im)));
+    let mut samples =
+        points.map(|point| basis.response.at(point)).collect::<Result<Vec<_>, _>>()?;
+    let is_feedthrough_free = basis.to_model.columns(order, ports).amax() > 0.0;
+    samples.extend(
+        is_feedthrough_free.then(|| basis.to_model.columns(order, ports).map(Complex::from)),
+    );
+    let mut rows = Vec::new();
+    for functions in samples {
+        let length = functions.norm().max(f64::MIN_POSITIVE);
         for (i, j) in (0..ports).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            let mut row = DMatrix::zeros(ports, functions.nrows());
-            row.set_row(i, &functions.column(j).transpose());
-            row.set_row(j, &-functions.column(i).transpose());
+            let mut row = DMatrix::zeros(functions.nrows(), ports);
+            row.set_column(i, &functions.column(j));
+            row.set_column(j, &-functions.column(i));
             rows.extend(
                 row.iter()
                     .map(|entry| entry.re / length)
@@ -78,5 +70,5 @@ pub(super) fn symmetries(
         Matrix::from(&DMatrix::from_row_slice(rows.len() / dimension, dimension, &rows)).svd()?;
     let rank = svd.values().iter().filter(|&&value| value > SYMMETRIC * svd.values()[0]).count();
     let vectors: Vec<_> = (0..rank).map(|index| svd.right(index)).collect();
-    Ok(DMatrix::from_fn(rank, dimension, |i, j| vectors[i][j].re * least_length))
+    Ok(DMatrix::from_fn(rank, dimension, |i, j| vectors[i][j].re))
 }

@@ -44,7 +44,9 @@ impl<'a> Search<'a> {
         let searched = !self.job.is_single() && self.is_done() && self.budget.concurrent;
         let is_rough = !best.is_stationary(POLISH * plan.inner_tolerance);
         if plan.is_stiff() && self.job.problem.is_convex() {
-            self.refine(plan.polishing(CONVEX_TOLERANCE))?;
+            if !self.is_concluded() {
+                self.refine(plan.polishing(CONVEX_TOLERANCE))?;
+            }
         } else if plan.is_stiff() && ((searched && is_rough) || !self.has_expected_stationarity()) {
             self.refine(plan.polishing(POLISH * plan.inner_tolerance))?;
         }

@@ -92,15 +92,20 @@ impl<'a> Search<'a> {
         let bracket = &self.record.bracket;
         let has_minimum = bracket.best.is_some() && (self.turns > 0 || self.is_led_directly);
         let has_tried = self.turns as f64 >= CONVEX_STARTS * self.job.solver.settings.effort;
-        let is_conclusive = bracket.best.as_ref().is_some_and(|best| best.is_conclusive)
-            && bracket.is_settled()
-            && self.job.solver.settings.effort <= 1.0;
         self.job.solver.settings.starts.is_none()
-            && (is_conclusive
+            && (self.is_concluded()
                 || (self.job.problem.is_convex() && (has_minimum || has_tried))
                 || self
                     .evidence
                     .is_enough(self.allowance(), [bracket.bound.size, bracket.least_size()]))
+    }
+
+    /// Whether the problem itself is content with the best witness, and no more effort was asked for.
+    fn is_concluded(&self) -> bool {
+        let bracket = &self.record.bracket;
+        bracket.best.as_ref().is_some_and(|best| best.is_conclusive)
+            && bracket.is_settled()
+            && self.job.solver.settings.effort <= 1.0
     }
 
     /// Whether it has a witness, and has spent more than this on starts that found none nearer.

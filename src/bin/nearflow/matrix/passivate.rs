@@ -42,6 +42,6 @@ impl Passivate {
         let files = Files::new(&self.system).with("--frequencies", &self.frequencies);
         let mut run = self.delivery.begin(Question::Passivate(self.kind), files, None)?;
         run.task.margin = self.margin;
-        run.solve("the length of the violations at the peaks")
+        run.solve("the length of the changes that each peak needs on its own")
     }
 }

@@ -4,6 +4,9 @@
 //! gradient, and takes a few Newton steps by conjugate gradients, so nothing need be listed.
 //! Where those are slow and few conditions bind, listing just these preconditions them.
 
+mod low_rank;
+mod working_set;
+
 use std::cell::Cell;
 
 use nalgebra::DMatrix;
@@ -11,7 +14,8 @@ use nalgebra::DMatrix;
 use super::dense::{Factor, product, symmetric_eigen};
 use super::quadratic::{Program, Role, Row};
 use super::vector::{axpy, dot, moved, scale, scrambled};
-use super::woodbury::Woodbury;
+use low_rank::LowRank;
+pub(crate) use working_set::FEW_CONES;
 
 /// The penalty's curvature over the objective's. More would save rounds, and cost each solve more.
 const FIRST_BOOST: f64 = 30.0;
@@ -25,9 +29,12 @@ const MAX_SOFTNESS_TRIALS: usize = 12;
 /// The binding conditions are listed once conjugate gradients have taken this many steps, if their
 /// products take no more than so many multiplications.
 const PATIENCE: usize = 20;
-const MOST_LISTED: (usize, usize) = (800, 2_000_000_000);
+const MOST_LISTED: usize = 1_000_000_000;
+/// Up to this order, a try at a Cholesky factor is a cheap way to see that a cone is slack.
+const MOST_TRIED: usize = 32;
 
 /// A matrix value + derivative(Δ) that should be positive semidefinite, or 0.
+#[derive(Clone)]
 pub(crate) struct Cone<'a> {
     pub value: DMatrix<f64>,
     pub derivative: &'a (dyn Fn(&[f64]) -> DMatrix<f64> + Send + Sync),
@@ -35,13 +42,21 @@ pub(crate) struct Cone<'a> {
     pub must_vanish: bool,
 }
 
-/// The eigenvectors of a matrix, and in their basis the derivative of its positive part.
+/// The eigenvectors of a matrix, and in their basis the derivative of its positive part. Both are
+/// empty where that part is 0 all around.
 type Clipping = (DMatrix<f64>, DMatrix<f64>);
 
 impl Cone<'_> {
     /// Leaves of a negated value the part that breaks the condition.
     pub fn keep_violation(&self, negated: &mut DMatrix<f64>) -> Option<Clipping> {
-        (!self.must_vanish).then(|| keep_positive_part(negated))
+        if self.must_vanish {
+            return None;
+        }
+        if negated.nrows() <= MOST_TRIED && (-&*negated).cholesky().is_some() {
+            negated.fill(0.0);
+            return Some(Clipping::default());
+        }
+        Some(keep_positive_part(negated))
     }
 }
 
@@ -105,8 +120,7 @@ struct Sample {
 }
 
 impl Conic<'_> {
-    /// Minimizes at the least softness κ that respects the ball and the limit on multipliers.
-    pub fn minimize(&self, guess: Option<Duals>) -> Iterate {
+    fn first_iterate(&self, guess: Option<Duals>) -> Iterate {
         let dimension = self.program.x.len();
         let zeros = |cone: &Cone<'_>| cone.value.map(|_| 0.0);
         let none = Duals {
@@ -118,7 +132,10 @@ impl Conic<'_> {
         };
         let duals = guess.filter(|guess| shapes(guess) == shapes(&none)).unwrap_or(none);
         let (step, bound_duals) = (vec![0.0; dimension], vec![0.0; dimension]);
-        let mut iterate = Iterate { step, duals, bound_duals, boost: FIRST_BOOST };
+        Iterate { step, duals, bound_duals, boost: FIRST_BOOST }
+    }
+
+    fn minimize_from(&self, mut iterate: Iterate) -> Iterate {
         let compliance = self.compliance();
         self.solve(0.0, compliance, &mut iterate);
         let excess = self.excess(&iterate);
@@ -213,7 +230,12 @@ impl Conic<'_> {
         self.equations()
             .zip(&duals.equations)
             .for_each(|(row, &dual)| axpy(out, dual, row.gradient));
-        self.cones.iter().zip(&duals.cones).for_each(|(cone, dual)| (cone.adjoint)(&-dual, out));
+        let binding = self
+            .cones
+            .iter()
+            .zip(&duals.cones)
+            .filter(|(_, dual)| dual.iter().any(|&entry| entry != 0.0));
+        binding.for_each(|(cone, dual)| (cone.adjoint)(&-dual, out));
     }
 
     /// The objective's Hessian, without the conditions, times `v`.
@@ -371,10 +393,6 @@ impl Conic<'_> {
                     .map(|cell| (cone, basis, cell, factors[cell])),
             );
         }
-        let count = entries.len() + self.program.rows.len();
-        if count > MOST_LISTED.0 || count * count * dimension > MOST_LISTED.1 {
-            return None;
-        }
         let mut duals = sample.duals.equations.iter();
         let scalars = self.program.rows.iter().filter_map(|row| {
             let factor = match row.role {
@@ -384,6 +402,11 @@ impl Conic<'_> {
             let is_used = factor > 0.0 && row.gradient.iter().any(|&slope| slope != 0.0);
             is_used.then(|| row.gradient.iter().map(|slope| slope * factor.sqrt()).collect())
         });
+        let scalars: Vec<Vec<f64>> = scalars.collect();
+        let count = scalars.len() + entries.len();
+        if count.saturating_mul(dimension).saturating_mul(count.min(dimension)) > MOST_LISTED {
+            return None;
+        }
         let blocks = entries.into_iter().map(|(cone, basis, (i, j), factor)| {
             let half = basis.column(i) * basis.column(j).transpose();
             let length = (weight * factor * if i == j { 0.25 } else { 0.5 }).sqrt();
@@ -391,7 +414,7 @@ impl Conic<'_> {
             (cone.adjoint)(&((half.transpose() + half) * length), &mut row);
             row
         });
-        Some(scalars.chain(blocks).collect())
+        Some(scalars.into_iter().chain(blocks).collect())
     }
 
     /// Conjugate gradients on Newton's equation, until its residual is at most `wanted`.
@@ -416,6 +439,10 @@ impl Conic<'_> {
             }
             for (change, clipping) in changes.cones.iter_mut().zip(&sample.clippings) {
                 let Some((basis, factors)) = clipping else { continue };
+                if basis.is_empty() {
+                    change.fill(0.0);
+                    continue;
+                }
                 let turned = product(Factor::Transposed(basis), &product(&*change, basis));
                 let kept = product(basis, &turned.component_mul(factors));
                 *change = product(&kept, Factor::Transposed(basis));
@@ -440,7 +467,7 @@ impl Conic<'_> {
                 && let Some(rows) = self.binding_rows(round, sample)
             {
                 self.is_hard.set(true);
-                (listed, previous) = (Woodbury::new(&jacobi, &rows), f64::INFINITY);
+                (listed, previous) = (LowRank::new(&jacobi, &rows), f64::INFINITY);
             }
             let scaled: Vec<f64> = match &listed {
                 Some(listed) => listed.solve(&residual),
