@@ -78,7 +78,7 @@ def solve(
     size : {"frobenius", "largest"}
         With "largest" it is ``max(abs(weights * x))``.
     lower_bound : float
-        A bound on the distance in that size that you have proved. 
+        A bound on the distance in that size that you have proved.
         A witness that meets it is exact.
     convex : bool
         Whether F is convex, or the residuals are affine. Then the result can be proved exact.

@@ -91,7 +91,6 @@ def restore(packed: Packed, kind: Kind) -> Any:
         return matrix
     import pandas as pd
 
-    
     index, columns = (pd.Index(labels).set_names(names) for labels, names in kind.labels)
     values = dense(matrix) if kind.columns is None else dense(matrix)[:, kind.columns]
     return pd.DataFrame(values, index, columns)

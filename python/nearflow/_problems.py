@@ -152,9 +152,9 @@ def stabilize(
 ) -> Solution:
     """Finds the nearest stable matrix, with its eigenvalues `margin` inside the stable region.
 
-    With the snapshots that a model was fitted to as the columns of `data`, the size is what that fit
-    loses. The result's `growth` says how far a simulation can grow. The witness may have a Jordan
-    block, so check it by the `certificate`, and not by its computed eigenvalues.
+    With the snapshots that a model was fitted to as the columns of `data`, the size is what that
+    fit loses. The result's `growth` says how far a simulation can grow. The witness may have a
+    Jordan block, so check it by the `certificate`, and not by its computed eigenvalues.
 
     Examples
     --------

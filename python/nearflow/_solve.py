@@ -74,7 +74,9 @@ def distance(
     k = _whole(k)
     if budget is not None:
         search = {**options, "budget": budgets_of(budget)}
-        return reported(lambda: _least_gaps(load(graph, options), k, search), graph, options, report)
+        return reported(
+            lambda: _least_gaps(load(graph, options), k, search), graph, options, report
+        )
     if report is not None:
         raise ValueError("report needs a budget here; select(graph, k) reports a distance")
     source = load(graph, options)

@@ -74,7 +74,9 @@ def _realized(fit: Any) -> Model:
     c[:, first], c[:, second] = np.real(fit.residues), np.imag(fit.residues)[:, pairs]
     d = np.real(fit.constant_coeff).reshape(ports, ports)
     kind = {"package": "skrf", "poles": poles.tolist(), "network": _stored(fit.network)}
-    kind["is_reciprocal"] = _is_symmetric(np.asarray(fit.residues), ports) and _is_symmetric(d, ports)
+    kind["is_reciprocal"] = _is_symmetric(np.asarray(fit.residues), ports) and _is_symmetric(
+        d, ports
+    )
     each = np.eye(ports)
     return Model((np.kron(each, a), np.kron(each, b), c.reshape(ports, -1), d), 0.0, [], kind)
 
@@ -113,9 +115,9 @@ def _fitting(matrices: Matrices, kind: dict[str, Any]) -> Any:
     if kind["is_reciprocal"]:
         # The least change is symmetric up to rounding. The mean with its transpose is as passive.
         c, d = (c + c.swapaxes(0, 1)) / 2, (d + d.T) / 2
-    c, places, pairs = c.reshape(ports * ports, -1), _places(poles), np.flatnonzero(poles.imag)
+    rows, places, pairs = c.reshape(ports * ports, -1), _places(poles), np.flatnonzero(poles.imag)
     fit = skrf.vectorFitting.VectorFitting(network)
-    fit.poles, fit.residues = poles, c[:, places[:-1]].astype(complex)
-    fit.residues[:, pairs] += 1j * c[:, places[pairs] + 1]
+    fit.poles, fit.residues = poles, rows[:, places[:-1]].astype(complex)
+    fit.residues[:, pairs] += 1j * rows[:, places[pairs] + 1]
     fit.constant_coeff, fit.proportional_coeff = d.ravel().copy(), np.zeros(ports * ports)
     return fit

@@ -26,7 +26,9 @@ def solution_of(name: str, matrix: MatrixLike, options: Mapping[str, Any]) -> So
     def solve() -> Solution:
         record, notes, witnesses, basis, report = _answer(name, matrix, options)
         states = {entry["state"]: entry["share"] for entry in record.pop("states", ())}
-        found = Solution._of(record, notes=notes, states=states or None, _basis=basis, **witnesses[0])
+        found = Solution._of(
+            record, notes=notes, states=states or None, _basis=basis, **witnesses[0]
+        )
         found._attach(Page(report))
         return found
 
