@@ -3,7 +3,8 @@
 //! `cargo run --release --example compare_integrators -- [--small] [--out DIRECTORY] [PROBLEM]`
 //!
 //! PROBLEM is `GRAPH K` for the distance to ambiguity, `uncontrollability A B`, or one of
-//! `correlation`, `instability`, `singularity` and `stabilize` with a matrix.
+//! `correlation`, `instability`, `singularity` and `stabilize` with a matrix. `fitted` with a matrix
+//! stabilizes it in discrete time.
 
 mod support;
 
@@ -57,6 +58,7 @@ fn matrix_case(name: &str, files: &[String]) -> Result<Case> {
     let options = MatrixOptions::default();
     let problem = match (name, &matrices[..]) {
         ("correlation", [matrix]) => options.correlation(matrix, 0.0),
+        ("fitted", [matrix]) => options.stabilize(matrix, Time::Discrete, 0.0),
         ("instability", [matrix]) => options.instability(matrix, Time::Continuous),
         ("singularity", [matrix]) => options.singularity(matrix),
         ("stabilize", [matrix]) => options.stabilize(matrix, Time::Continuous, 0.0),

@@ -1,5 +1,5 @@
 //! A new nearness problem, outside the crate: the least reduction of a contact network's weights
-//! that brings its spectral radius down to an epidemic threshold.
+//! that brings its spectral radius down to an epidemic threshold, and the least radius within a budget.
 //!
 //! Run it with `cargo run --release --example custom_problem`.
 
@@ -97,6 +97,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             "{name:<12}{distance:>12.6}{eigensolves:>7} eigensolves, {removed} contacts removed"
         );
         assert!((distance / reference - 1.0).abs() < 1e-3);
+    }
+
+    // The same problem answers the other question: how low can a budget bring the radius?
+    println!("\n{:>12}{:>12}", "budget", "radius");
+    let budgets = [0.0, 0.25, 0.5, 1.0, 1.25].map(|share| share * reference);
+    for found in Solver::default().minimize(&problem, &budgets)? {
+        let radius = problem.threshold + found.value.ok_or("no change was measured")?;
+        println!("{:>12.6}{radius:>12.6}  {}", found.budget, found.status);
     }
     Ok(())
 }

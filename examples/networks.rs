@@ -1,4 +1,4 @@
-//! Two problems on a network, each from a structure and a target that exist.
+//! Two problems on a network, each from a structure and a target that exist, and a budget spent on one.
 //!
 //! `cargo run --release --example networks -- [--small]`
 

@@ -59,7 +59,7 @@ pub enum Missing {
 }
 
 /// The structure of a matrix problem, with a method for each problem. Each field is the option of
-/// the same name in `docs/matrix-problems.md`.
+/// the same name in `docs/cli.md`.
 ///
 /// ```
 /// use nearflow::nalgebra::{self, dmatrix};

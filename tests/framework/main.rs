@@ -1,5 +1,6 @@
 //! The framework on every problem, and the problems on a matrix.
 
+mod budgets;
 mod checker;
 #[cfg(feature = "cli")]
 mod command_line;
@@ -24,6 +25,7 @@ mod matrices;
 #[path = "../../examples/networks.rs"]
 mod networks;
 mod parts;
+mod passivity;
 mod rank;
 mod repair;
 mod root_finder;
@@ -32,4 +34,5 @@ mod spectral;
 mod stages;
 mod statuses;
 mod support;
+mod systems;
 mod targets;

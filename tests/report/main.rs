@@ -114,6 +114,44 @@ fn names_stay_text(browser: &mut Browser) {
     assert_quiet_and_offline(browser, &page);
 }
 
+fn matrix_pages_draw_their_answers(browser: &mut Browser) {
+    let folder = TempDir::new().unwrap();
+    let ([a, b, c], labelled) = (NAMES, folder.path().join("<b>matrix.csv"));
+    let table = format!(",{a},{b},{c}\n{a},-1,3,0.5\n{b},-2,-0.5,1\n{c},0.3,0,-0.4\n");
+    std::fs::write(&labelled, table).unwrap();
+    let (karate, two_port) = (data("karate.mtx"), data("two-port.npz"));
+    for (subcommand, input, options, sentence, pictures) in [
+        ("instability", &labelled, "--size largest", "each entry", &["plane", "heat"][..]),
+        ("stabilize", &labelled, "--margin 0.5", "stable", &["plane", "heat"]),
+        ("singularity", &labelled, "--pattern", "singular", &["heat"]),
+        (
+            "pseudospectrum",
+            &labelled,
+            "--budget 0.1,0.5",
+            "budget 0.5",
+            &["curve", "plane", "heat"],
+        ),
+        ("distance", &karate, "-k 2 --budget 0.5,1", "gap", &["curve", "ranked", "heat"]),
+        ("passivate", &two_port, "--margin 0", "passive", &["response", "heat"]),
+    ] {
+        let (page, _) = run(subcommand, &folder, input, &Vec::from_iter(options.split(' ')));
+        for width in [1200, 360] {
+            browser.open(&page, width);
+            assert!(text(browser, "h1").contains(sentence), "{}", text(browser, "h1"));
+            for id in pictures {
+                let marks = format!("document.querySelectorAll('#{id} svg *').length");
+                assert!(browser.evaluate(&marks).as_u64() > Some(5), "{subcommand}: {id}");
+            }
+            assert_quiet_and_offline(browser, &page);
+        }
+        if input == &labelled {
+            let entries = text(browser, "#entries");
+            assert!(NAMES.iter().all(|name| entries.contains(name)), "{entries}");
+            assert_eq!(browser.evaluate("document.querySelectorAll('b').length"), 0);
+        }
+    }
+}
+
 #[test]
 fn the_page_works_in_a_browser() {
     let Some(program) = browser::find() else {
@@ -127,6 +165,7 @@ fn the_page_works_in_a_browser() {
     picking_a_k_changes_the_pictures(&mut browser, &data("iris.csv"), &iris);
     a_recommendation_leads_with_its_verdict(&mut browser);
     names_stay_text(&mut browser);
+    matrix_pages_draw_their_answers(&mut browser);
 }
 
 #[test]

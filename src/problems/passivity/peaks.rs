@@ -162,6 +162,27 @@ impl Sweep {
         Ok(summits)
     }
 
+    /// Two peaks can share a cell of the grid, which then shows one. Of the `candidates` above `level`, this
+    /// gives for each summit the highest that lies nearest to it and overtops it.
+    pub fn hidden(
+        &self,
+        response: &FrequencyResponse,
+        summits: &[Summit],
+        candidates: &[f64],
+        level: f64,
+    ) -> Result<Vec<f64>, Error> {
+        let mut highest: Vec<_> = summits.iter().map(|top| (top.gain.max(level), None)).collect();
+        for &angle in candidates {
+            let gain = self.condition.gain(&self.at(response, angle)?)?;
+            let way = |at: &usize| (summits[*at].angle - angle).abs();
+            let nearest = (0..summits.len()).min_by(|a, b| way(a).total_cmp(&way(b)));
+            if let Some(at) = nearest.filter(|&at| gain > highest[at].0 + PRECISION * gain.abs()) {
+                highest[at] = (gain, Some(angle));
+            }
+        }
+        Ok(highest.into_iter().filter_map(|(_, angle)| angle).collect())
+    }
+
     /// An angle in each interval on which the gain is above `level`, among others.
     pub fn above(
         &self,

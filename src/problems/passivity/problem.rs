@@ -22,8 +22,8 @@ const DEAR_MODEL: usize = 2000;
 #[derive(Default)]
 struct Trail {
     blocks: Vec<Arc<Block>>,
-    /// Whether it asks the Hamiltonian matrix at any order.
-    is_careful: bool,
+    /// Whether it trusts the grid at a large order, as the first start and a polish do.
+    trusts_grid: bool,
     /// The angles of its peaks, the latest first.
     remembered: Vec<f64>,
     /// The highest peak of the latest check.
@@ -52,13 +52,24 @@ impl Problem for Passivity {
         gradient: &mut [f64],
         workspace: &mut Workspace,
     ) -> Result<f64, Error> {
-        let (model, Trail { is_careful, remembered, .. }) = (self.model_at(x), workspace.state());
-        let (response, remembered) = (self.sweep.response(&model)?, remembered.clone());
-        let further = match *is_careful || self.system.a().shape().0 <= MOST_CHECKED {
-            true => self.sweep.above(&model, self.aim(), workspace)?,
-            false => Vec::new(),
-        };
-        let summits = self.sweep.summits(&response, &further, workspace)?;
+        let Trail { trusts_grid, remembered, .. } = workspace.state();
+        let (trusts_grid, remembered) = (*trusts_grid, remembered.clone());
+        let model = self.model_at(x);
+        let response = self.sweep.response(&model)?;
+        // The grid holds the input's highest peak. A stop must wait for it, or there would be no witness.
+        let (is_input, unstoppable) = (x.iter().all(|&x| x == 0.0), Workspace::new());
+        let mut further =
+            match is_input || (trusts_grid && self.system.a().shape().0 > MOST_CHECKED) {
+                true => Vec::new(),
+                false => self.sweep.above(&model, self.aim(), workspace)?,
+            };
+        let watch = if is_input { &unstoppable } else { &*workspace };
+        let mut summits = self.sweep.summits(&response, &further, watch)?;
+        let hidden = self.sweep.hidden(&response, &summits, &remembered, self.aim())?;
+        if !hidden.is_empty() {
+            further.extend(hidden);
+            summits = self.sweep.summits(&response, &further, watch)?;
+        }
         let blocks = self.blocks(
             &response,
             &summits,
@@ -106,7 +117,7 @@ impl Problem for Passivity {
         request: &StartRequest<'_>,
         workspace: &mut Workspace,
     ) -> Result<Option<Vec<f64>>, Error> {
-        workspace.state::<Trail>().is_careful = request.index > 0;
+        workspace.state::<Trail>().trusts_grid = request.index == 0;
         self.project(&vec![0.0; self.dimension()], workspace)
     }
 
@@ -175,7 +186,9 @@ impl Problem for Passivity {
     }
 
     fn recall(&self, certificate: &[f64], workspace: &mut Workspace) {
-        workspace.state::<Trail>().remembered = certificate.iter().skip(2).copied().collect();
+        let trail = workspace.state::<Trail>();
+        (trail.trusts_grid, trail.remembered) =
+            (true, certificate.iter().skip(2).copied().collect());
     }
 
     fn witness(&self, x: &[f64]) -> Vec<f64> {
