@@ -45,6 +45,8 @@ pub(crate) fn follow(
     }
     let open = inner.point.clone();
     if !close(inner)? {
+        // A stop ends the solve of a step early, which looks like a failure to close.
+        inner.flow.workspace.check_stop()?;
         return Ok(if inner.has_steps() { Ending::NoRoot } else { Ending::OutOfSteps });
     }
     let Point { x, size, metric, .. } = &inner.point;
