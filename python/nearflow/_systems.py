@@ -23,7 +23,8 @@ class Model(NamedTuple):
 
 
 def is_fitting(given: Any) -> bool:
-    return all(hasattr(given, name) for name in ("poles", "residues", "constant_coeff", "network"))
+    # SciPy computes `poles` on access, and fails with several outputs, so that comes last.
+    return all(hasattr(given, name) for name in ("residues", "constant_coeff", "network", "poles"))
 
 
 def is_system(given: Any) -> bool:
