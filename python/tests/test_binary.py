@@ -1,5 +1,6 @@
 """Python and the command line give the same numbers, bit for bit."""
 
+import inspect
 import json
 import re
 
@@ -92,7 +93,8 @@ def test_every_option_is_a_keyword(binary):
     offered = set(re.findall(r"^ {1,6}(?:-\w, )?--([a-z-]+)", binary("distance", "--help"), re.M))
     offered -= {"help", "json", "no-standardize", "quiet", "version", "witness"}
     assert {name.replace("-", "_") for name in offered} >= {"laplacian", "seed"}
-    assert {name.replace("-", "_") for name in offered} <= set(nearflow.Options.__annotations__)
+    keywords = {*nearflow.Options.__annotations__, *inspect.signature(nearflow.distance).parameters}
+    assert {name.replace("-", "_") for name in offered} <= keywords
 
 
 def test_the_version(binary):

@@ -27,10 +27,13 @@ NAMES = ["gold", "oil", "wheat", "tin"]
         "correlation",
         "covariance",
         "instability",
+        "passivate",
+        "pseudospectrum",
         "singularity",
         "solve",
         "stabilize",
         "uncontrollability",
+        "unobservability",
     ],
 )
 def test_examples(name):
