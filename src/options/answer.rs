@@ -67,7 +67,7 @@ pub(crate) struct Setting {
 #[derive(Debug, Clone)]
 pub(crate) enum Kept {
     Nothing,
-    Pseudospectrum(Nearness),
+    Pseudospectrum(Box<Nearness>),
     Passivity(Box<(Passivity, Solution)>),
 }
 
@@ -152,7 +152,7 @@ impl Answer {
             &task,
             input,
             problem.changed(last),
-            Kept::Pseudospectrum(problem.clone()),
+            Kept::Pseudospectrum(Box::new(problem.clone())),
             last,
         );
         answer.witnesses = solutions

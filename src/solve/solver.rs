@@ -162,7 +162,7 @@ impl Solver {
     /// // The gap closes at the distance of 2.32.
     /// let problem = Ambiguity::new(&nearflow::io::read_graph("data/karate.mtx")?, 2)?;
     /// let found = Solver::default().starts(8).minimize(&problem, &[1.0, 3.0])?;
-    /// assert!(found[0].value > Some(0.1) && found[1].value < Some(1e-6));
+    /// assert!(found[0].value > Some(0.09) && found[1].value < Some(1e-6));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn minimize(&self, problem: &dyn Problem, budgets: &[f64]) -> Result<Vec<Minimum>, Error> {

@@ -5,10 +5,10 @@ use super::{Residuals, Shortcut, Site, Survey, Target, Time, Traits, require_squ
 use crate::direct::criss_cross::{self, Outermost};
 use crate::linalg::vector::ascending;
 use crate::nearness::{Error, StartRequest};
-use crate::spectral::{Derivative, Matrix};
+use crate::spectral::{Derivative, Matrix, WarmStart};
 use crate::structures::MatrixError;
 use crate::systems::{
-    Band, Boundary, Pole, Profile, Response, Wanted, is_scanned, outer_eigenvalues,
+    Band, Boundary, Pole, Profile, Response, Transfer, Wanted, is_scanned, outer_eigenvalues,
 };
 
 const KINDS_OF_START: usize = 3;
@@ -110,6 +110,27 @@ impl Abscissa {
         let mut band = self.band(usize::MAX, matrix, site);
         band.is_mirrored &= !is_scanned(matrix);
         Ok(band.select(&values).into_iter().map(|at| values[at]).collect())
+    }
+
+    /// A pair of eigenvalues can meet and leave along the real axis, and its gradient shows no sign of that.
+    /// So some starts aim at a real eigenvalue: on the boundary, and level with the `outermost`.
+    fn towards_real_axis(
+        &self,
+        input: &Matrix,
+        outermost: Complex<f64>,
+        round: usize,
+        site: &mut Site<'_>,
+    ) -> Result<Option<Residuals>, Error> {
+        let (boundary, frequencies) = (Boundary::from(self.time), self.time.real_frequencies());
+        let levels = [boundary, boundary.moved(boundary.excess(outermost))];
+        let Some(level) = levels.get(round / frequencies.len()).filter(|_| input.is_real()) else {
+            return Ok(None);
+        };
+        let point = level.point(frequencies[round % frequencies.len()]).re;
+        site.count_eigensolves(1);
+        let response =
+            Transfer::new(input, point.into(), site.reach())?.response(&mut WarmStart::new())?;
+        Ok(Some(response.residuals(site.reach())))
     }
 
     /// Under every complex change within the reach, of this size at most.
@@ -230,21 +251,21 @@ impl Target for Abscissa {
         Ok(proved_level.into_iter().fold(shortcut, |shortcut, level| shortcut.least_value(-level)))
     }
 
-    /// In turn: the next eigenvalue from outside, the next by its sensitivity, and noise.
+    /// In turn: the next eigenvalue from outside, the next by its sensitivity, and a real point or noise.
     fn start(
         &self,
-        _: &Matrix,
+        input: &Matrix,
         request: &StartRequest<'_>,
         site: &mut Site<'_>,
     ) -> Result<Option<Residuals>, Error> {
-        let Some(Overview { poles, .. }) = site.shared() else { return Ok(None) };
+        let Some(Overview { poles, eigenvalues }) = site.shared() else { return Ok(None) };
         let round = request.index / KINDS_OF_START;
         let pole = match request.index % KINDS_OF_START {
             0 => poles.get(round + 1),
             1 => ascending(poles.iter().map(|pole| -pole.left.norm()))
                 .get(round)
                 .map(|&at| &poles[at]),
-            _ => None,
+            _ => return self.towards_real_axis(input, eigenvalues[0], round, site),
         };
         *site.state() = Tracked(pole.cloned());
         Ok(pole.map(|pole| {

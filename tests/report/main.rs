@@ -123,7 +123,7 @@ fn matrix_pages_draw_their_answers(browser: &mut Browser) {
     for (subcommand, input, options, sentence, pictures) in [
         ("instability", &labelled, "--size largest", "each entry", &["plane", "heat"][..]),
         ("stabilize", &labelled, "--margin 0.5", "stable", &["plane", "heat"]),
-        ("singularity", &labelled, "--pattern", "singular", &["heat"]),
+        ("singularity", &labelled, "--pattern", "rank", &["heat"]),
         (
             "pseudospectrum",
             &labelled,
