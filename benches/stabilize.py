@@ -13,6 +13,7 @@ import json
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -49,12 +50,24 @@ def fitted(order: int) -> Matrix:
             return model
 
 
+def mesh(order: int) -> Matrix:
+    """Random rates between the neighbours of a grid in the plane."""
+    width = round(order**0.5)
+    links = np.eye(order, k=1) * (np.arange(order) % width > 0) + np.eye(order, k=width)
+    return normalized((links + links.T) * np.random.default_rng(order).random(links.shape))
+
+
 def network(order: int) -> Matrix:
-    """A ring with about five more entries in each row, scaled to a spectral radius of 1.02."""
+    """A ring with about five random entries more in each row. Its sparse factors fill in."""
     random = np.random.default_rng(order)
     matrix = random.random((order, order)) * (random.random((order, order)) < 5 / order)
-    matrix += 0.5 * np.roll(np.eye(order), 1, axis=1)
-    return 1.02 * matrix / radius(matrix)
+    return normalized(matrix + 0.5 * np.roll(np.eye(order), 1, axis=1))
+
+
+def normalized(matrix: Matrix) -> Matrix:
+    """The multiple with a spectral radius of 1."""
+    (value,), _ = sparse.linalg.eigs(sparse.csr_array(matrix), 1, v0=np.ones(len(matrix)))
+    return matrix / float(abs(value))
 
 
 def clipped(matrix: Matrix) -> Matrix:
@@ -87,12 +100,14 @@ def ours(
         return json.loads(result.read_text())["status"], changed, usage.ru_utime + usage.ru_stime
 
 
-def row(matrix: Matrix, is_sparse: bool, options: argparse.Namespace) -> str:
+def row(make: Callable[[int], Matrix], order: int, options: argparse.Namespace) -> str:
+    is_sparse = make is not fitted
+    matrix = make(order) * (options.radius if is_sparse else 1)
     status, witness, own = ours(matrix, is_sparse, options)
     began = time.process_time()
     peer = clipped(matrix)
     other = time.process_time() - began
-    cells = [f"{len(matrix)}{', sparse' * is_sparse}", f"{radius(matrix) - 1:.1e}", status]
+    cells = [make.__name__, str(order), f"{radius(matrix) - 1:.1e}", status]
     if witness is None:
         cells += ["", "", ""]
     else:
@@ -105,19 +120,20 @@ def row(matrix: Matrix, is_sparse: bool, options: argparse.Namespace) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("orders", nargs="*", type=int, default=[50, 200, 500], help="even, from 10")
-    parser.add_argument("--sparse", type=int, default=2000, help="its order, or 0 for no such case")
+    parser.add_argument("--sparse", type=int, default=2000, help="their order, or 0 for none")
+    parser.add_argument("--radius", type=float, default=1.002, help="of the sparse matrices")
     parser.add_argument("--binary", default=BINARY)
     parser.add_argument("--time-limit", type=float, default=40, help="seconds for each command")
     options = parser.parse_args()
     print(
-        "| order | radius − 1 | status | afterwards | distance | clipping's, over ours "
+        "| model | order | radius − 1 | status | afterwards | distance | clipping's, over ours "
         "| seconds | clipping's, over ours |"
     )
-    print("|--:|--:|---|--:|--:|--:|--:|--:|")
+    print("|---|--:|--:|---|--:|--:|--:|--:|--:|")
     for order in options.orders:
-        print(row(fitted(order), False, options), flush=True)
-    if options.sparse:
-        print(row(network(options.sparse), True, options))
+        print(row(fitted, order, options), flush=True)
+    for make in (mesh, network) if options.sparse else ():
+        print(row(make, options.sparse, options), flush=True)
 
 
 if __name__ == "__main__":
