@@ -57,8 +57,8 @@ def test_pseudospectrum_of_a_sampled_system_is_a_modulus():
 def test_pseudospectrum_reaches_the_boundary_at_the_structured_radius():
     given, options = sparse.csr_array(MATRIX), {"pattern": True, "changes": "real"}
     radius = nearflow.instability(given, **options).distance
-    # The best change splits the complex pair, and few starts lead there.
-    found = nearflow.pseudospectrum(given, radius, effort=4, **options)
+    # The best change splits the complex pair.
+    found = nearflow.pseudospectrum(given, radius, **options)
     assert found.results[0].value == pytest.approx(0, abs=1e-5)
     assert isinstance(found.witness, sparse.csr_array)
     np.testing.assert_array_equal(found.witness.toarray() != 0, MATRIX != 0)
