@@ -104,7 +104,8 @@ function contour(grid, level, [re, im]) {
 
 function showPlane({ before, after, mark, discrete, level, partial, window, contours }) {
   const keys = [...CHANGE_KEYS, mark && ["mark", "the eigenvalue of the answer"], ["limit", "stability boundary"]];
-  const notes = [partial ? "Only the eigenvalues near the boundary are drawn." : ""];
+  const outer = "Only the outer eigenvalues are drawn. Above order 1,000, those far from the boundary are rough.";
+  const notes = [partial ? outer : ""];
   if (contours?.encloses) notes.push("Each contour encloses what complex changes within one budget can reach, in the rows and columns that may change. The allowed changes reach less.");
   else if (contours) notes.push("Each contour encloses the eigenvalues that one budget can reach.");
   if (contours) notes.push("One that is too small for the grid is not drawn.");

@@ -204,6 +204,6 @@ impl Stabilize {
         let mut run = self.common.begin(Question::Stabilize, files)?;
         (run.task.time, run.task.margin) = (self.clock.time, self.margin);
         run.task.options.nonnegative = self.nonnegative;
-        run.solve("the way to a stable matrix from the input's Schur basis")
+        run.solve("the way to stability, by the Schur form or the outer eigenvalues")
     }
 }
